@@ -1,0 +1,29 @@
+"""Errors that tell the user what to do next."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message gives the value, the rule and the remedy."""
+
+
+def quoted(value: object) -> str:
+    """A value as an error message shows it: on one line, and short."""
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):  # an integer of thousands of digits, or endless nesting
+        text = "an enormous value"
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def match_name(name: object, known: Iterable[str], what: str) -> str:
+    """The known name that `name` spells in any letter case; otherwise an error offering the nearest."""
+    spellings = {option.lower(): option for option in known}
+    wanted = name.strip().lower() if isinstance(name, str) else ""
+    if wanted in spellings:
+        return spellings[wanted]
+    nearest = get_close_matches(wanted[:80], spellings, n=1, cutoff=0.5)
+    offer = f" Did you mean {spellings[nearest[0]]!r}?" if nearest else ""
+    choices = f" Choose from: {', '.join(spellings.values())}." if not nearest or len(spellings) < 9 else ""
+    raise InputError(f"Unknown {what} {quoted(name)}.{offer}{choices}")

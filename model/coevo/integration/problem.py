@@ -1,0 +1,59 @@
+"""The initial-value problem that both engines solve, in log densities.
+
+A species' density is `present * exp(y)`, and `present` is 0 or 1. So zero stays exactly zero, and
+any other density can fall as low as it likes and still return.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from coevo.arrays import Array
+from coevo.scenario import Scenario
+from coevo.systems.equations import Equations, equations_of
+
+OUT_OF_STEPS = "it used up its budget of steps"
+DIVERGED = "a value grew beyond what the computer can hold"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Arrays have the further axes of the values that they were made from."""
+
+    equations: Equations
+    constants: Array
+    present: Array
+    start: Array
+
+    @classmethod
+    def of(cls, scenario: Scenario, values: Array | None = None) -> "Problem":
+        """The scenario's problem; or many at once, given `values` from `Layout.vary`."""
+        layout = scenario._layout
+        values = scenario._values if values is None else values
+        equations, count = equations_of(layout), len(layout.species)
+        start = values[layout.first_state :].copy()
+        present = start[:count] > 0
+        start[:count] = np.log(np.where(present, start[:count], 1.0))
+        return cls(equations, equations.constants_at(values), present, start)
+
+    @property
+    def settings(self) -> Array:
+        """The run-time values of the compiled equations: the constants, then who is present."""
+        return np.concatenate([self.constants, self.present])
+
+    def plain(self, logged: Array) -> Array:
+        """States of shape (states, ...) in plain densities."""
+        state, count = np.array(logged, dtype=float, order="C"), len(self.present)
+        present = self.present.reshape(self.present.shape + (1,) * (state.ndim - self.present.ndim))
+        with np.errstate(all="ignore"):
+            state[:count] = np.exp(state[:count]) * present
+        return state
+
+
+class Path(NamedTuple):
+    """An engine's answer: one row of logged state per time reached, and why it stopped, if it did."""
+
+    rows: Array
+    steps: int
+    stopped: str | None = None

@@ -1,0 +1,96 @@
+"""Integrate a scenario."""
+
+from math import prod
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coevo.arrays import Array
+from coevo.errors import InputError, quoted
+from coevo.integration import lsoda
+from coevo.integration.engine import choose_engine
+from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem
+from coevo.integration.run import Run, SimulationError
+from coevo.limits import MAX_POINTS, MAX_T_END
+from coevo.scenario import Scenario
+
+_LARGEST_LOG = 690.0
+
+
+def simulate(
+    scenario: Scenario,
+    points: int = 2001,
+    *,
+    times: ArrayLike | None = None,
+    engine: str | None = None,
+    max_steps: int | None = None,
+) -> Run:
+    """The state at `points` evenly spaced times from 0 to `t_end`, or at the increasing `times`.
+
+    `engine` is "heyoka" or "scipy"; by default the faster one installed. A run that diverges or uses up
+    `max_steps` raises `SimulationError`.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"{quoted(scenario)} is not a scenario. Get one from coevo.load(name_or_path).")
+    if times is None:
+        wanted = np.linspace(0, scenario.t_end, _count(points, "points", 2, MAX_POINTS))
+    else:
+        wanted = _checked_times(times)
+    if max_steps is None:
+        max_steps = max(5_000_000 // prod(scenario._layout.sizes), 500_000)
+    max_steps = _count(max_steps, "max_steps", 1, 10**12)
+    skipped = int(wanted[0] > 0)
+    grid = np.r_[0.0, wanted] if skipped else wanted
+
+    problem = Problem.of(scenario)
+    rows, steps, stopped = _integrate(problem, grid, choose_engine(engine), max_steps)
+    count = len(problem.present)
+    if not (np.isfinite(rows.sum()) and rows.max() < _LARGEST_LOG):
+        sound = np.isfinite(rows).all(axis=1) & (rows[:, :count] < _LARGEST_LOG).all(axis=1)
+        if not sound.all():
+            rows, stopped = rows[: max(1, int(np.argmin(sound)))], DIVERGED
+    values = problem.plain(rows.T)
+    values[:, 0] = scenario._values[scenario._layout.first_state :]
+    first = min(skipped, len(rows) - 1)
+    run = Run(scenario, grid[first : len(rows)], values[:, first:], rows.T[:, first:], steps)
+    if stopped:
+        remedy = "Shorten the run" if stopped == OUT_OF_STEPS else "Use less extreme values"
+        raise SimulationError(
+            f"The run stopped after t = {run.time[-1]:g} of {grid[-1]:g}: {stopped}. {remedy}.", run
+        )
+    return run
+
+
+def _integrate(problem: Problem, times: Array, engine: str, max_steps: int) -> Path:
+    if not np.isfinite(problem.constants).all():
+        return Path(problem.start[None], 0, DIVERGED)
+    if len(times) == 1:
+        return Path(problem.start[None], 0)
+    if engine == "scipy":
+        return lsoda.integrate(problem, times, max_steps)
+    from coevo.integration import taylor
+
+    return taylor.integrate(problem, times, max_steps)
+
+
+def _count(value: object, name: str, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(
+            f"{name} = {quoted(value)} is not allowed. Give a whole number from {low} to {high:,}."
+        )
+    return int(value)
+
+
+def _checked_times(times: ArrayLike) -> Array:
+    try:
+        grid = np.array(times, dtype=float)
+    except (TypeError, ValueError):
+        grid = np.empty(0)
+    listed = grid.ndim == 1 and 0 < len(grid) <= MAX_POINTS
+    if not (listed and grid[0] >= 0 and grid[-1] <= MAX_T_END and np.all(grid[1:] > grid[:-1])):
+        raise InputError(
+            f"times = {quoted(times)} is not allowed. Give up to {MAX_POINTS:,} increasing times "
+            f"from 0 to {MAX_T_END:,.0f}."
+        )
+    return grid

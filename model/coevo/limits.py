@@ -1,0 +1,9 @@
+"""Sizes past which the answer is a quick refusal."""
+
+MAX_SPECIES = 10
+MAX_T_END = 1e7
+MAX_POINTS = 1_000_000
+MAX_MAP_SIDE = 1024
+MAX_SCENARIO_BYTES = 1_000_000
+MAX_LINK_BYTES = 16_000
+MAX_DATA_BYTES = 10_000_000
