@@ -1,0 +1,17 @@
+"""The model and its values, written for other tools."""
+
+from coevo.errors import InputError, match_name, quoted
+from coevo.scenario import Scenario
+
+#: Each format's usual file suffix.
+SUFFIXES = {"sbml": ".xml", "xpp": ".ode", "python": ".py"}
+
+
+def export(scenario: Scenario, format: str) -> str:
+    """The text of a file that repeats the scenario elsewhere: "sbml", "xpp" (XPPAUT) or "python"."""
+    from coevo.exports import sbml, script, xpp
+
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"{quoted(scenario)} is not a scenario. Get one from coevo.load(name_or_path).")
+    writers = {"sbml": sbml.write, "xpp": xpp.write, "python": script.write}
+    return writers[match_name(format, writers, "export format")](scenario)
