@@ -1,11 +1,15 @@
 """The SymPy symbols in which a system writes its fitness."""
 
+import re
 from typing import Any
 
 import numpy as np
 from sympy import Expr, S, Symbol
 
 from coevo.systems.layout import Layout
+
+# Names that generated code has for its own terms. A user's parameter may be called the same.
+_TAKEN = re.compile(r"(c|shared|present)(_\d+)+|e|lookout")
 
 
 class Symbols:
@@ -39,6 +43,10 @@ class Symbols:
         except KeyError:
             raise AttributeError(f"The model has no parameter {name!r}.") from None
 
+    def entry(self, name: str, entry: tuple[int, ...]) -> Symbol:
+        """One value of a parameter, even of one named like an attribute."""
+        return self._by_name[name][entry] if entry else self._by_name[name]
+
     def let(self, label: str, expression: Expr, *entry: int) -> Symbol:
         """Name a quantity, so that the equations on the page stay short."""
         symbol = self._symbol(f"let_{label}", label, entry)
@@ -47,7 +55,8 @@ class Symbols:
 
     def _symbol(self, name: str, label: str, entry: tuple[int, ...]) -> Symbol:
         numbers = [str(index + 1) for index in entry]
-        symbol = Symbol("_".join([name, *numbers]), real=True)
+        name = "_".join([name, *numbers])
+        symbol = Symbol(f"own_{name}" if _TAKEN.fullmatch(name) else name, real=True)
         if numbers and self._numbered:
             label += ("," if "_" in label else "_") + ",".join(numbers)
         self.labels[symbol] = label

@@ -1,0 +1,90 @@
+"""Refuse parameter values at which a Gaussian average does not exist, or quadrature would be inaccurate."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
+from sympy import Expr, Symbol
+
+from coevo.arrays import Array
+from coevo.errors import InputError
+from coevo.systems.averaging import DEVIATES, SPREADS, TRAITS, Averager, dimensions_of, rule
+from coevo.systems.equations import vectorize
+from coevo.systems.parameters import Parameter
+
+#: The largest error of quadrature that is accepted, relative to the largest value of the mean.
+TOLERANCE = 1e-4
+MAX_NODES = 100
+
+# In SDs, and uneven, so that they cannot all fall where the error changes sign.
+_PROBES = np.array([-2.9, -1.7, -0.93, -0.41, -0.17, 0.0, 0.11, 0.29, 0.67, 1.3, 2.3])
+
+
+class AverageCheck:
+    """The check for one of a model's averaged functions, which messages call `what`."""
+
+    def __init__(self, what: str, averager: Averager, parameters: Sequence[Parameter]) -> None:
+        self.what, self.nodes = what, averager.nodes
+        expressions = (*averager.conditions, *averager.integrands)
+        used = {symbol.name: symbol for e in expressions for symbol in e.free_symbols}
+        self.parameters = [parameter for parameter in parameters if parameter.name in used]
+        symbols: list[Symbol] = [used[parameter.name] for parameter in self.parameters]
+        self.conditions = vectorize([symbols], averager.conditions)
+        self.integrands = [
+            (vectorize([symbols, TRAITS, DEVIATES[: dimensions_of(f)]], [f]), f) for f in averager.integrands
+        ]
+        # A drag changes one value, so most pairs of species have been seen before.
+        self._check_pair = lru_cache(maxsize=512)(self._check_pair_afresh)
+
+    def __call__(self, values: Mapping[str, Array]) -> None:
+        columns = [_per_pair(values[p.name], p.per) for p in self.parameters]
+        if self.integrands:
+            columns += [_per_pair(values.get(f"{g}_trait", np.zeros(1)), g) for g in ("predator", "prey")]
+        for row in np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1, len(columns)).tolist():
+            self._check_pair(tuple(row))
+
+    def _check_pair_afresh(self, row: tuple[float, ...]) -> None:
+        numbers = np.array(row[: len(self.parameters)])
+        listed = ", ".join(f"{p.name} = {value:g}" for p, value in zip(self.parameters, row, strict=False))
+        if not np.all(self.conditions(numbers) > 0):
+            raise InputError(
+                f"The mean {self.what} does not exist at {listed}: the function grows faster than the trait "
+                "distribution's tails fall. Lower the trait's SD, or widen the function."
+            )
+        for compiled, integrand in self.integrands:
+            error = self._error(compiled, integrand, numbers, row[-2:])
+            if not np.isfinite(error):
+                raise InputError(
+                    f"The mean {self.what} does not exist at {listed}: the function is not a finite real "
+                    "number at some trait values. A normal trait takes negative values too, so take no "
+                    "root or logarithm of one, and do not divide by one."
+                )
+            if error > TOLERANCE:
+                more = min(2 * self.nodes, MAX_NODES)
+                remedy = f", or give define_model nodes={more}" if more > self.nodes else ""
+                raise InputError(
+                    f"The mean {self.what} is not accurate at {listed}: quadrature with {self.nodes} nodes is "
+                    f"off by {error:.1e} of its size, and {TOLERANCE:.0e} is allowed. Make the function "
+                    f"gentler or the trait SDs smaller{remedy}."
+                )
+
+    def _error(
+        self, compiled: Callable[..., Array], integrand: Expr, numbers: Array, start: Sequence[float]
+    ) -> float:
+        """The largest gap to a much finer rule, around the start and wherever a parameter marks a place."""
+        named = dict(zip((p.name for p in self.parameters), numbers.tolist(), strict=True))
+        places = {
+            0.0,
+            *(sign * named[p.name] for p in self.parameters if p.domain == "real" for sign in (1, -1)),
+        }
+        centres = {(*start,), *((place, 0.0) for place in places), *((place, place) for place in places)}
+        sigma, beta = (named.get(spread.name, 0.0) for spread in SPREADS)
+        means = np.array(list(centres)).T[:, :, None] + np.outer([sigma, -beta], _PROBES)[:, None]
+        rules = (rule(nodes, dimensions_of(integrand)) for nodes in (self.nodes, 3 * self.nodes + 1))
+        with np.errstate(all="ignore"):
+            coarse, fine = (compiled(numbers, means[..., None], z)[0] @ weights for z, weights in rules)
+            return float(np.abs(coarse - fine).max() / max(np.abs(fine).max(), 1e-300))
+
+
+def _per_pair(values: Array, owner: str) -> Array:
+    return values[:, None] if owner == "predator" else values
