@@ -1,0 +1,1 @@
+"""Counts over time, read from files as people save them."""

@@ -1,0 +1,122 @@
+"""Numbers in a table's cells. Whether a comma is a decimal mark is settled for a whole file, never guessed."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from coevo.errors import InputError, quoted
+
+_MISSING = frozenset(
+    ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "\\n", "none", "nd", "n.d.", "missing")
+) | {"-", "--", "–", "—", "?", ".", ".."}
+_PLAIN = str.maketrans("０１２３４５６７８９．，＋－−–’\u00a0\u202f\u2009", "0123456789.,+---'   ")
+_WRAPPED = re.compile(r"""="(.*)"|'(.*?)'?""")
+
+
+def _pattern(decimal: str, other: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}(?:[{other} '][0-9]{{3}})+"
+    number = rf"(?:[0-9]+|{grouped})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+"
+    return re.compile(rf"[+-]?(?:{number})(?:[eE][+-]?[0-9]+)?")
+
+
+_WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
+
+
+class Column(NamedTuple):
+    name: str
+    cells: list[str]
+    lines: list[int]
+
+    def place(self, row: int) -> str:
+        return f"Row {self.lines[row]} has {quoted(self.cells[row])} under {quoted(self.name)}"
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
+
+
+def _plain(cell: str) -> str:
+    """The cell without the marks by which a spreadsheet keeps a number as text."""
+    if wrapped := _WRAPPED.fullmatch(cell):
+        cell = wrapped[1] or wrapped[2] or ""
+    return cell if cell.isascii() else cell.translate(_PLAIN)
+
+
+def readings(cell: str) -> tuple[float | None, float | None]:
+    """The cell's number if a point is the decimal mark, and if a comma is."""
+    if cell.isascii() and cell.isdigit():
+        return float(cell), float(cell)
+    text = _plain(cell)
+    bare = text.replace(" ", "").replace("'", "")
+    return (
+        float(bare.replace(",", "")) if _WITH_POINT.fullmatch(text) else None,
+        float(bare.replace(".", "").replace(",", ".")) if _WITH_COMMA.fullmatch(text) else None,
+    )
+
+
+def is_number(cell: str) -> bool:
+    return readings(cell) != (None, None)
+
+
+class Numbers:
+    """The numbers in a file's columns."""
+
+    def __init__(self, columns: Iterable[Column], delimiter: str) -> None:
+        self._delimiter = delimiter
+        self._readings = {cell: readings(cell) for cell in set().union(*(c.cells for c in columns))}
+        self._marks = _marks(self._readings.values())
+
+    def share(self, column: Column) -> float:
+        """The share of the column's filled cells that are numbers."""
+        found = [self._readings[cell] != (None, None) for cell in column.cells if not is_missing(cell)]
+        return sum(found) / len(found) if found else 0.0
+
+    def first_text(self, column: Column) -> int | None:
+        """The first row whose cell is not a number."""
+        return next((k for k, cell in enumerate(column.cells) if self._readings[cell] == (None, None)), None)
+
+    def of(self, column: Column) -> list[float]:
+        """The column's numbers, with NaN for a missing cell."""
+        found, mark = [self._readings[cell] for cell in column.cells], None
+        numbers = []
+        for row, (point, comma) in enumerate(found):
+            number = comma if point is None else point
+            if number is None:
+                if not is_missing(column.cells[row]):
+                    raise InputError(
+                        f"{column.place(row)}, which is not a number. Write a plain number, "
+                        "or leave the cell empty if the count is missing."
+                    )
+                number = math.nan
+            elif math.isinf(number):
+                raise InputError(f"{column.place(row)}, which is too large. Correct it.")
+            elif comma is not None and comma != number:
+                mark = mark or self._decimal_mark(column, row)
+                number = comma if mark == "," else number
+            numbers.append(number)
+        return numbers
+
+    def _decimal_mark(self, column: Column, row: int) -> str:
+        """How to read a cell such as 1,234: by its column, else its file, else the delimiter's custom."""
+        marks = _marks(map(self._readings.__getitem__, column.cells)) or self._marks
+        if len(marks) == 1:
+            return next(iter(marks))
+        cells = [_plain(cell) for cell in column.cells if not is_missing(cell)]
+        used = {mark for mark in ".," if any(mark in cell for cell in cells)}
+        # Counts with thousands separators would stand beside smaller ones that have no mark.
+        fixed_decimals = not any(cell.isdigit() for cell in cells)
+        if used == {"."} and (self._delimiter == "," or (fixed_decimals and self._delimiter != ";")):
+            return "."
+        if used == {","} and self._delimiter == ";" and fixed_decimals:
+            return ","
+        small, large = sorted(number or 0.0 for number in self._readings[column.cells[row]])
+        raise InputError(
+            f"{column.place(row)}, which could mean {small:g} or {large:g}. Save the file without thousands "
+            "separators, or if these are decimals, add a 0 to the end of this one."
+        )
+
+
+def _marks(found: Iterable[tuple[float | None, float | None]]) -> set[str]:
+    """The decimal marks shown by cells that can be read only one way."""
+    return {"," if point is None else "." for point, comma in found if (point is None) != (comma is None)}

@@ -1,0 +1,148 @@
+"""Find the table among a sheet's titles, comments and totals."""
+
+import re
+from itertools import zip_longest
+
+from coevo.data.cells import Column
+from coevo.data.rows import Row, Sheet, is_value
+from coevo.errors import InputError, quoted
+
+_TIME = re.compile(
+    r"(t|(date.?)?time(.?stamp|.?step)?|(year|yr|month|week|day|date|hour|minute|generation|step)s?"
+    r"|zeit|jahr|tag|datum|temps|année|jour|tiempo|año|día|fecha|tempo|anno|ano|dia|jaar|dag|år|rok|год)"
+    r"(\s*[(\[/,].*|[_ .](in )?(s|h|d|yr?|min|hours|days|weeks|years))?",
+    re.IGNORECASE,
+)
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|median|min|max|sd|count)\b.*", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[].*[)\]]")
+_RULE = re.compile(r"[-=_:+ ]*")
+LAYOUT = "Give a row of column names, then one row per time, with the time in one column."
+
+
+def names_time(name: str) -> bool:
+    return bool(_TIME.fullmatch(name))
+
+
+def has_counts(sheet: Sheet) -> bool:
+    return sum(map(_holds_data, sheet.rows[:200])) > 1
+
+
+def columns(sheet: Sheet, notes: list[str]) -> list[Column]:
+    """The table's columns, with distinct names. `notes` gains a line for each thing left out or assumed."""
+    rows = sheet.rows
+    first = next((k for k, row in enumerate(rows) if _holds_data(row)), None)
+    if first is None:
+        raise InputError(f"The data file has no rows with a time and a count. {LAYOUT}")
+    filled = {k for row in rows[first:][:50] if _holds_data(row) for k, cell in enumerate(row.cells) if cell}
+    header = _header(rows[:first][-50:], filled)
+    if header:
+        # A first row with a time and no readable count still belongs to the table.
+        below = range(rows.index(header) + 1, first)
+        first = next((k for k in below if is_value(rows[k].cells[0])), first)
+    body = [row for row in rows[first:] if not row.is_comment]
+    if header and _runs_across(header, body):
+        notes.append("Time runs along a row of this file, so each row is read as a series.")
+        across = list(zip_longest(header.cells, *(row.cells for row in body), fillvalue=""))
+        turned = [Row(header.line, list(cells), False) for cells in across if any(cells)]
+        header, body = turned[0], turned[1:]
+    body = _without_remarks(body, header, notes)
+    if header is None:
+        notes.append("The file has no column names, so the columns are numbered.")
+        names = [""] * max(len(row.cells) for row in body)
+    else:
+        names = [" ".join(name.split()) for name in header.cells]
+        if all(len(r.cells) == len(names) + 1 and r.cells[0] == str(n) for n, r in enumerate(body, 1)):
+            names.insert(0, "")  # R writes row numbers, and no name above them.
+    _check_widths(body, len(names), sheet.delimiter, notes)
+
+    lines, found, taken = [row.line for row in body], [], set()
+    for k, name in enumerate(names):
+        cells = [row.cells[k] if k < len(row.cells) else "" for row in body]
+        numbers_rows = k == 0 and all(map(str.isdigit, cells)) and any(map(names_time, names))
+        if not name and (numbers_rows or not any(cells)):
+            continue
+        unique = name or f"column {k + 1}"
+        while unique.lower() in taken:
+            unique += f" (column {k + 1})"
+            notes.append(f"Two columns are named {quoted(name)}, so the later is called {quoted(unique)}.")
+        taken.add(unique.lower())
+        found.append(Column(unique, cells, lines))
+    return found
+
+
+def _holds_data(row: Row) -> bool:
+    return not row.is_comment and sum(map(is_value, row.cells)) > 1 and not names_time(_lead(row))
+
+
+def _lead(row: Row) -> str:
+    return next(filter(None, row.cells), "")
+
+
+def _header(candidates: list[Row], filled: set[int]) -> Row | None:
+    """The row above the data that looks most like column names, and least like a title or units."""
+
+    def likeness(row: Row) -> tuple[object, ...]:
+        names = [cell for cell in row.cells if cell]
+        has_time = any(map(names_time, names))
+        covered = sum(bool(cell) for k, cell in enumerate(row.cells) if k in filled)
+        looks_like_units = len(set(names)) < len(names) or all(map(_UNIT.fullmatch, names))
+        return not row.is_comment, has_time, covered, not looks_like_units, row.line
+
+    def could_be(row: Row) -> bool:
+        names = [cell for cell in row.cells if cell]
+        if len(names) < 2 or is_value(row.cells[0]) or all(map(_RULE.fullmatch, names)):
+            return False
+        return not row.is_comment or (len(row.cells) == max(filled) + 1 and not all(map(is_value, names)))
+
+    return max(filter(could_be, candidates), key=likeness, default=None)
+
+
+def _runs_across(header: Row, body: list[Row]) -> bool:
+    times = [cell for cell in header.cells[1:] if cell]
+    return all(map(is_value, times)) and not any(is_value(row.cells[0]) for row in body)
+
+
+def _without_remarks(body: list[Row], header: Row | None, notes: list[str]) -> list[Row]:
+    kept, skipped = body[:1], []
+    for row in body[1:]:
+        repeats_header = header is not None and row.cells == header.cells
+        (skipped if repeats_header or _is_remark(row, body[0]) else kept).append(row)
+    if skipped:
+        more = f" and {len(skipped) - 1} more" if len(skipped) > 1 else ""
+        notes.append(f"Left out row {skipped[0].line} ({quoted(_lead(skipped[0]))}){more}: not counts.")
+    return kept
+
+
+def _is_remark(row: Row, first: Row) -> bool:
+    """Whether the row is a footnote or a total. `first` shows what a row of counts looks like."""
+    if _lead(row)[0].isdigit():
+        return False
+    values = sum(map(is_value, row.cells))
+    if _SUMMARY.fullmatch(_lead(row)):
+        return is_value(_lead(first)) or values < sum(map(is_value, first.cells))
+    # Column names here would start another table, which must not run on from this one.
+    return not values and not any(map(names_time, row.cells))
+
+
+def _check_widths(body: list[Row], width: int, delimiter: str, notes: list[str]) -> None:
+    if not delimiter:
+        extra = next((row for row in body if any(map(is_value, row.cells[width:]))), None)
+        if extra:
+            notes.append(f"Left out the cells with no column name, such as in row {extra.line}.")
+        return
+    for row in body:
+        if any(row.cells[width:]):
+            remedy = "If commas also mark decimals or thousands, save it with semicolons between the columns."
+            raise InputError(
+                f"Row {row.line} has {len(row.cells)} cells, but there are {width} column names. "
+                + (
+                    remedy
+                    if delimiter == ","
+                    else "Give every column a name, and every row one cell for each."
+                )
+            )
+    if short := next((row for row in body if len(row.cells) < width), None):
+        problem = f"Row {short.line} has only {len(short.cells)} of {width} cells"
+        if delimiter == " ":
+            raise InputError(f"{problem}. Write NA for a missing count, and put names with spaces in quotes.")
+        notes.append(f"{problem}; its last columns are read as missing.")

@@ -1,0 +1,32 @@
+"""Noisy counts from a scenario. Run as a script, this prints the example that Coevo ships."""
+
+import numpy as np
+
+import coevo
+
+EXAMPLE_TRUTH = {"r": 0.7, "alpha": 0.04, "e": 0.4, "d": 0.55, "predator_1": 8, "prey_1": 60}
+
+
+def simulated_csv(scenario, times, columns, noise, seed, *, digits=4):
+    """`columns` matches headers to states. Densities get log-normal noise, and traits normal noise."""
+    # NumPy promises that this older generator's numbers never change.
+    run, random = coevo.simulate(scenario, times=times), np.random.RandomState(seed)
+    table = [run.time]
+    for state in columns.values():
+        error = noise * random.standard_normal(len(run.time))
+        table.append(run[state] + error if "trait" in state else run[state] * np.exp(error))
+    rows = [",".join(f"{value:.{digits}g}" for value in row) for row in zip(*table, strict=True)]
+    return "\n".join([",".join(["time", *columns]), *rows]) + "\n"
+
+
+def example_csv():
+    scenario = coevo.load("lotka-volterra").replace(EXAMPLE_TRUTH)
+    columns = {"simulated predator": "predator_1", "simulated prey": "prey_1"}
+    return (
+        "# SIMULATED data, not field counts: the Lotka-Volterra model with log-normal noise of SD 0.15, seed 1.\n"
+        f"# True values: {', '.join(f'{name} = {value}' for name, value in EXAMPLE_TRUTH.items())}.\n"
+    ) + simulated_csv(scenario, np.arange(31), columns, 0.15, 1, digits=3)
+
+
+if __name__ == "__main__":
+    print(example_csv(), end="")
