@@ -1,0 +1,109 @@
+"""Taylor integration of many cases at once, one to each SIMD lane."""
+
+import copy
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+import heyoka
+import numpy as np
+
+from coevo.arrays import Array
+from coevo.integration.taylor import Translator, needs_compact_mode
+from coevo.systems.equations import Equations
+
+TOLERANCE = 1e-11
+# Small enough to stay out of the error norm, however much a tangent grows in one call.
+_TANGENT_SCALE = 1e-150
+_compiling = threading.Lock()
+
+
+def lanes(equations: Equations) -> int:
+    """Two vectors side by side hide each other's latency, in unrolled code."""
+    return heyoka.recommended_simd_size() * (1 if needs_compact_mode(equations) else 2)
+
+
+def _system(equations: Equations, with_tangent: bool) -> list[tuple[Any, Any]]:
+    """The equations for the change since the start, which is passed after `Problem.settings`.
+
+    heyoka's error is relative to the largest variable, so a log density of −10,000 or a runaway trait
+    would otherwise blur all the rest.
+    """
+    translator = Translator(equations)
+    variables, rates = map(list, zip(*translator.system(), strict=True))
+    lookout, watched = translator.lookout()
+    tangent = []
+    if with_tangent:
+        tangent = [heyoka.expression(f"tangent_{k}") for k in range(len(variables))]
+        nudge = heyoka.expression("nudge")
+        nudged = heyoka.subs(rates, {v: v + nudge * w for v, w in zip(variables, tangent, strict=True)})
+        rates += heyoka.subs([heyoka.diff(rate, nudge) for rate in nudged], {nudge: heyoka.expression(0.0)})
+    first = len(equations.constants) + equations.species_count
+    shifted = {variable: variable + heyoka.par[first + k] for k, variable in enumerate(variables)}
+    rates = heyoka.subs([*rates, 10.0 * watched], shifted)
+    return list(zip([*variables, *tangent, lookout], rates, strict=True))
+
+
+@lru_cache(maxsize=16)
+def _compiled(equations: Equations, with_tangent: bool) -> tuple[Any, list[Any]]:
+    """An integrator that is only ever copied, and its idle copies."""
+    system = _system(equations, with_tangent)
+    state = np.zeros((len(system), lanes(equations)))
+    compact = needs_compact_mode(equations)
+    return heyoka.taylor_adaptive_batch(system, state, tol=TOLERANCE, compact_mode=compact), []
+
+
+@contextmanager
+def _integrator(equations: Equations, with_tangent: bool) -> Iterator[Any]:
+    with _compiling:
+        original, idle = _compiled(equations, with_tangent)
+        integrator = idle.pop() if idle else copy.copy(original)
+    try:
+        yield integrator
+    finally:
+        idle.append(integrator)
+
+
+def sample(
+    equations: Equations, settings: Array, start: Array, span: Array, count: int, max_steps: int, tick: Any
+) -> tuple[Array, Array, Array]:
+    """Rows of shape (count + 1, variables, cases), NaN where not reached; the steps; and who overflowed."""
+    size, cases = len(equations.state), len(span)
+    width = lanes(equations)
+    order = np.minimum(np.arange(-(-cases // width) * width), cases - 1)
+    initial = np.zeros((len(start) + 1, len(order)))
+    initial[size:-1] = start[size:, order] * _TANGENT_SCALE
+    parameters = np.concatenate([settings, start[:size]])[:, order]
+    fractions, spans = np.linspace(0, 1, count + 1)[:, None], span[order]
+    rows = np.empty((count + 1, len(start), len(order)))
+    results = []
+    with _integrator(equations, len(start) > size) as integrator:
+        state, pars = integrator.state, integrator.pars
+        parameters = parameters[: len(pars)]
+        for first in range(0, cases, width):
+            tick()
+            batch = slice(first, first + width)
+            integrator.set_time(0.0)
+            state[:], pars[:] = initial[:, batch], parameters[:, batch]
+            grid = fractions * spans[batch]
+            rows[:, :, batch] = integrator.propagate_grid(grid, max_steps=max_steps)[1][:, :-1]
+            results += integrator.propagate_res
+    rows = rows[:, :, :cases]
+    rows[0] = initial[:-1, :cases]
+    rows[:, :size] += start[:size]
+    rows[:, size:] /= _TANGENT_SCALE
+    steps = np.array([result[3] for result in results[:cases]])
+    overflow = heyoka.taylor_outcome.err_nf_state
+    broken = np.zeros(cases, bool)
+    if np.isnan(rows[-1, 0]).any():
+        broken = np.array([result[0] == overflow for result in results[:cases]])
+        # One lane's overflow stops its whole batch.
+        batches = np.arange(cases) // width
+        again = np.flatnonzero(np.isin(batches, batches[broken]) & ~broken)
+        if again.size:
+            rows[:, :, again], steps[again], broken[again] = sample(
+                equations, settings[:, again], start[:, again], span[again], count, max_steps, tick
+            )
+    return rows, steps, broken
