@@ -41,7 +41,7 @@ class _Search:
         named = layout.named(scenario._values)
         spread = np.sqrt(sum(np.mean(named[name] ** 2) for name in ("sigma", "beta", "tau") if name in named))
         self.width = float(np.clip(spread, 1e-3, 1e3)) if spread else 0.3
-        trait_values = [named[name].ravel() for name in ("theta", "phi", "omega") if name in named]
+        trait_values = [named[p.name].ravel() for p in layout.system.parameters if p.domain == "real"]
         self.landmarks = np.concatenate([*trait_values, self.start[self.count :], [0.0]])
         reach = np.max(np.abs(named.get("theta", 0.0)))
         self.span = (

@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 
 from coevo.arrays import Array
-from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem
+from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem, Progress
 from coevo.systems.equations import Equations, lambdify
 
 TOLERANCE = 1e-11
@@ -37,18 +37,26 @@ def compiled_rates(equations: Equations) -> Any:
     return lambdify(arguments, [*rates, lookout], "math")
 
 
-def integrate(problem: Problem, times: Array, max_steps: int, tolerance: float = TOLERANCE) -> Path:
+def integrate(
+    problem: Problem,
+    times: Array,
+    max_steps: int,
+    tolerance: float = TOLERANCE,
+    progress: Progress | None = None,
+) -> Path:
     """The logged state at `times`, the first of which is the start's. Each evaluation counts as a step."""
     from scipy.integrate import ode
 
     rates, settings = compiled_rates(problem.equations), problem.settings.tolist()
     count, steps = len(problem.start), 0
 
-    def derivative(_: float, state: Array) -> list[float]:
+    def derivative(time: float, state: Array) -> list[float]:
         nonlocal steps
         steps += 1
         if steps > max_steps:
             raise _OutOfStepsError
+        if progress and not steps % 2000:
+            progress(min(time / times[-1], 1))
         try:
             return rates(state.tolist(), settings)
         except (ArithmeticError, ValueError):

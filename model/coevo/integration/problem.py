@@ -4,6 +4,7 @@ A species' density is `present * exp(y)`, and `present` is 0 or 1. So zero stays
 any other density can fall as low as it likes and still return.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +13,9 @@ import numpy as np
 from coevo.arrays import Array
 from coevo.scenario import Scenario
 from coevo.systems.equations import Equations, equations_of
+
+#: Told the share of the work done; may raise to cancel.
+Progress = Callable[[float], None]
 
 OUT_OF_STEPS = "it used up its budget of steps"
 DIVERGED = "a value grew beyond what the computer can hold"

@@ -10,7 +10,7 @@ from coevo.arrays import Array
 from coevo.errors import InputError, quoted
 from coevo.integration import lsoda
 from coevo.integration.engine import choose_engine
-from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem
+from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem, Progress
 from coevo.integration.run import Run, SimulationError
 from coevo.limits import MAX_POINTS, MAX_T_END
 from coevo.scenario import Scenario
@@ -25,11 +25,13 @@ def simulate(
     times: ArrayLike | None = None,
     engine: str | None = None,
     max_steps: int | None = None,
+    progress: Progress | None = None,
 ) -> Run:
     """The state at `points` evenly spaced times from 0 to `t_end`, or at the increasing `times`.
 
     `engine` is "heyoka" or "scipy"; by default the faster one installed. A run that diverges or uses up
-    `max_steps` raises `SimulationError`.
+    `max_steps` raises `SimulationError`. A long run calls `progress` with the share done, which may raise
+    to cancel.
     """
     if not isinstance(scenario, Scenario):
         raise InputError(f"{quoted(scenario)} is not a scenario. Get one from coevo.load(name_or_path).")
@@ -44,7 +46,7 @@ def simulate(
     grid = np.r_[0.0, wanted] if skipped else wanted
 
     problem = Problem.of(scenario)
-    rows, steps, stopped = _integrate(problem, grid, choose_engine(engine), max_steps)
+    rows, steps, stopped = _integrate(problem, grid, choose_engine(engine), max_steps, progress)
     count = len(problem.present)
     if not (np.isfinite(rows.sum()) and rows.max() < _LARGEST_LOG):
         sound = np.isfinite(rows).all(axis=1) & (rows[:, :count] < _LARGEST_LOG).all(axis=1)
@@ -62,16 +64,18 @@ def simulate(
     return run
 
 
-def _integrate(problem: Problem, times: Array, engine: str, max_steps: int) -> Path:
+def _integrate(
+    problem: Problem, times: Array, engine: str, max_steps: int, progress: Progress | None
+) -> Path:
     if not np.isfinite(problem.constants).all():
         return Path(problem.start[None], 0, DIVERGED)
     if len(times) == 1:
         return Path(problem.start[None], 0)
     if engine == "scipy":
-        return lsoda.integrate(problem, times, max_steps)
+        return lsoda.integrate(problem, times, max_steps, progress=progress)
     from coevo.integration import taylor
 
-    return taylor.integrate(problem, times, max_steps)
+    return taylor.integrate(problem, times, max_steps, progress)
 
 
 def _count(value: object, name: str, low: int, high: int) -> int:

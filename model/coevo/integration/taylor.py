@@ -12,7 +12,7 @@ import sympy
 
 from coevo.arrays import Array
 from coevo.integration import lsoda
-from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem
+from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem, Progress
 from coevo.systems.equations import Equations
 
 QUICK_TOLERANCE = 1e-9
@@ -123,7 +123,7 @@ def prepare(problem: Problem) -> None:
             pass
 
 
-def integrate(problem: Problem, times: Array, max_steps: int) -> Path:
+def integrate(problem: Problem, times: Array, max_steps: int, progress: Progress | None = None) -> Path:
     """The logged state at `times`, the first of which is the start's."""
     with _integrator(problem, False, times[0]) as integrator:
         # With many steps between two samples, the samples could not vouch for the run.
@@ -132,7 +132,7 @@ def integrate(problem: Problem, times: Array, max_steps: int) -> Path:
         )
     if outcome == heyoka.taylor_outcome.time_limit and _stayed_in_sight(problem, rows):
         return Path(rows, steps)
-    return _integrate_guarded(problem, times, max_steps)
+    return _integrate_guarded(problem, times, max_steps, progress)
 
 
 def _stayed_in_sight(problem: Problem, rows: Array) -> bool:
@@ -142,7 +142,7 @@ def _stayed_in_sight(problem: Problem, rows: Array) -> bool:
     return bool(problem.equations.exponents_at(rows.T, problem.constants).min(initial=0) > _DEEP)
 
 
-def _integrate_guarded(problem: Problem, times: Array, max_steps: int) -> Path:
+def _integrate_guarded(problem: Problem, times: Array, max_steps: int, progress: Progress | None) -> Path:
     count, pieces, done, steps, stopped = len(problem.start), [problem.start[None]], 1, 0, None
     with _integrator(problem, True, times[0]) as integrator:
         while done < len(times) and not stopped:
@@ -154,6 +154,8 @@ def _integrate_guarded(problem: Problem, times: Array, max_steps: int) -> Path:
             done, steps = done + len(pieces[-1]), steps + taken
             if outcome == heyoka.taylor_outcome.time_limit:
                 break
+            if progress:
+                progress(integrator.time / times[-1])
             if outcome != heyoka.taylor_outcome.step_limit:
                 stopped = DIVERGED
             elif steps >= max_steps:
@@ -164,7 +166,7 @@ def _integrate_guarded(problem: Problem, times: Array, max_steps: int) -> Path:
         # Stiff, or so fast that the Taylor series overflowed: LSODA goes on from the last good sample.
         last = np.concatenate(pieces)[-1]
         resumed = Problem(problem.equations, problem.constants, problem.present, last)
-        rest = lsoda.integrate(resumed, times[done - 1 :], max_steps - steps)
+        rest = lsoda.integrate(resumed, times[done - 1 :], max_steps - steps, progress=progress)
         return Path(np.concatenate([*pieces, rest.rows[1:]]), steps + rest.steps, rest.stopped)
     return Path(np.concatenate(pieces), steps, stopped)
 

@@ -1,0 +1,81 @@
+"""The dashboard and its figures, for notebooks and scripts."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import coevo
+from coevo import InputError, Scenario
+from coevo.errors import match_name, quoted
+from coevo_app.ui.link import Work, from_link, is_link
+from coevo_app.ui.page import Page
+from coevo_app.ui.widget import Dashboard
+from coevo_app.views import shell
+from coevo_app.views.explore import panels_of
+from coevo_app.views.toolbar import DEFAULT_PRESET
+
+if TYPE_CHECKING:
+    import plotly.graph_objects
+
+Source = Scenario | str | os.PathLike[str]
+
+
+def _work(source: Source, view: Mapping[str, Any] | None) -> Work:
+    if isinstance(source, str) and is_link(source):
+        work = from_link(source)
+    elif isinstance(source, Scenario | str | os.PathLike):
+        scenario = source if isinstance(source, Scenario) else coevo.load(source)
+        work = Work(scenario, scenario)
+    else:
+        raise InputError(
+            f"{quoted(source)} is not a scenario. Give one, or a preset's name, a path or a link."
+        )
+    try:
+        work.view.update(json.loads(json.dumps(dict(view or {}), allow_nan=False)))
+    except (TypeError, ValueError):
+        raise InputError(
+            f'view = {quoted(view)} is not allowed. Give plain values, as in {{"log": True}}.'
+        ) from None
+    return work
+
+
+def _names(given: Sequence[str]) -> Sequence[str]:
+    return [given] if isinstance(given, str) else given
+
+
+def explore(
+    scenario: Source = DEFAULT_PRESET,
+    *,
+    controls: Sequence[str] | None = None,
+    show: Sequence[str] | None = None,
+    view: Mapping[str, Any] | None = None,
+) -> Dashboard:
+    """The dashboard, on a scenario, a preset's name, a file or a link. Its `scenario` is the one on show.
+
+    With `controls` (names of values, "t_end" or "evolution") or `show` ("verdict", plots or tabs), it is a
+    small view of just those. `view` sets display options, such as {"log": True}.
+    """
+    work = _work(scenario, view)
+    if controls is None and show is None:
+        return Dashboard(work, shell.dashboard, whole_page=True)
+    layout = work.scenario._layout
+    controls = layout.system.headline if controls is None else _names(controls)
+    knobs = [name if name in ("t_end", "evolution") else layout.find(name).name for name in controls]
+    parts = [match_name(name, shell.parts_of(work.scenario), "part") for name in _names(show or ["explore"])]
+    return Dashboard(work, partial(shell.focused, list(dict.fromkeys(knobs)), parts), whole_page=False)
+
+
+def figure(
+    scenario: Source, name: str, *, view: Mapping[str, Any] | None = None
+) -> plotly.graph_objects.Figure:
+    """One of the dashboard's plots, such as "densities", "phase" or "regions", as a plotly figure."""
+    import plotly.graph_objects
+
+    page = Page(_work(scenario, view))
+    plots = panels_of(page.scenario)
+    drawn = plots[match_name(name, plots, "plot")](page)
+    return plotly.graph_objects.Figure(next(node.figure for node in drawn.walk() if node.figure))

@@ -1,0 +1,1 @@
+"""Plotly figures, as plain dictionaries: `plotly.graph_objects.Figure` takes them as they are."""

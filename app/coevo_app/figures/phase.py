@@ -1,0 +1,116 @@
+"""The phase plane of any two variables."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from coevo import Run
+from coevo.analysis.stability import Equilibrium
+from coevo.arrays import Array
+from coevo_app.figures import style
+from coevo_app.figures.series import GHOST, mark_unfinished, plotted, state_axis
+from coevo_app.figures.style import Figure, Trace
+from coevo_app.figures.thinning import peaks_kept
+
+STABILITY_SYMBOLS = {"stable": "circle", "unstable": "circle-open", "neutral": "diamond-open"}
+# Early time is fainter, so that a transient does not hide the attractor.
+_FADE = (0.3, 0.5, 0.75, 1.0)
+
+
+def phase_plane(
+    run: Run,
+    x: str,
+    y: str,
+    *,
+    log: bool = False,
+    equilibria: Sequence[Equilibrium] = (),
+    ghosts: Sequence[Run] = (),
+    now: float | None = None,
+) -> Figure:
+    comparable = [ghost for ghost in ghosts if {x, y} <= set(ghost.states)]
+    traces = [style.line(*_path(ghost, x, y, log), style.GREY, **GHOST) for ghost in comparable]
+    across, up = _path(run, x, y, log)
+    cuts = np.linspace(0, len(across) - 1, len(_FADE) + 1).astype(int)
+    for (first, last), opacity in zip(pairwise(cuts), _FADE, strict=True):
+        stretch = slice(first, last + 1)
+        traces.append(style.line(across[stretch], up[stretch], style.INDIGO, width=1.6, opacity=opacity))
+    traces += [
+        direction_arrows(across, up, style.INDIGO),
+        style.markers(across[:1], up[:1], style.INDIGO, symbol="square", name="start"),
+    ]
+    if now is not None:
+        at = np.searchsorted(run.time[:-1], [now])
+        point = plotted(run, x, log)[at], plotted(run, y, log)[at]
+        traces.append(style.markers(*point, style.ORANGE, symbol="diamond", size=13, name="now"))
+
+    # A far-off boundary equilibrium must not squeeze the orbit into a corner.
+    central = [e for e in equilibria if e.kind == "coexistence" or e.stability == "stable"]
+    axes = []
+    for name, side in ((x, "x"), (y, "y")):
+        pinned = [e for e in central if not _slides_along(e, name)]
+        span = style.extent(*(trace[side] for trace in traces), _coordinates(pinned, name, log))
+        axes.append(
+            state_axis(style.state_name(name, run.states), span, density="trait" not in name, log=log)
+        )
+    traces += _equilibrium_lines(equilibria, x, y) + equilibrium_markers(equilibria, x, y, log)
+    return mark_unfinished(style.figure(traces, *axes), run)
+
+
+def _path(run: Run, x: str, y: str, log: bool) -> tuple[Array, Array]:
+    across, up = plotted(run, x, log), plotted(run, y, log)
+    kept = peaks_kept(across, up, bins=2000)
+    return across[kept], up[kept]
+
+
+def direction_arrows(x: Array, y: Array, colour: str, count: int = 5) -> Trace:
+    """Arrowheads spaced evenly along a path's length."""
+    with np.errstate(all="ignore"):
+        steps = np.nan_to_num(np.hypot(*(np.diff(v) / (np.ptp(v) or 1) for v in (x, y))))
+    travelled = np.cumsum(steps)
+    moved = travelled.size and travelled[-1] > 0
+    at = (
+        np.searchsorted(travelled, (np.arange(count) + 0.4) / count * travelled[-1])
+        if moved
+        else np.empty(0, int)
+    )
+    return style.arrowheads(x[at], y[at], x[at + 1], y[at + 1], colour)
+
+
+def _coordinates(equilibria: Sequence[Equilibrium], name: str, log: bool) -> Array:
+    values = np.array([equilibrium.state[name] for equilibrium in equilibria])
+    with np.errstate(divide="ignore"):
+        return np.log10(values) if log and "trait" not in name else values
+
+
+def _slides_along(equilibrium: Equilibrium, name: str) -> bool:
+    return bool(np.any(np.abs(equilibrium._directions[:, list(equilibrium.state).index(name)]) > 1e-6))
+
+
+def equilibrium_markers(equilibria: Sequence[Equilibrium], x: str, y: str, log: bool = False) -> list[Trace]:
+    """Filled where stable, hollow where not."""
+    traces = []
+    for stability, symbol in STABILITY_SYMBOLS.items():
+        these = [e for e in equilibria if e.stability == stability]
+        if these or stability != "neutral":
+            where = _coordinates(these, x, log), _coordinates(these, y, log)
+            traces.append(style.markers(*where, style.INK, symbol=symbol, size=11, name=stability))
+    return traces
+
+
+def _equilibrium_lines(equilibria: Sequence[Equilibrium], x: str, y: str) -> list[Trace]:
+    """A line of equilibria in the plane of two traits, as a line."""
+    if "trait" not in x or "trait" not in y:
+        return []
+    traces = []
+    for equilibrium in equilibria:
+        if equilibrium.free == 1 and (equilibrium.kind == "coexistence" or equilibrium.stability == "stable"):
+            along = dict(zip(equilibrium.state, equilibrium._directions[0], strict=True))
+            reach = np.array([-100, 100]) / max(abs(along[x]), abs(along[y]), 1e-9)
+            ends = equilibrium.state[x] + reach * along[x], equilibrium.state[y] + reach * along[y]
+            traces.append(
+                style.line(
+                    *ends, style.INK, width=1, dash="solid" if equilibrium.stability == "stable" else "dash"
+                )
+            )
+    return traces

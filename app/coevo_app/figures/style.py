@@ -1,0 +1,217 @@
+"""The look that all figures share, and their building blocks."""
+
+import html
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coevo.arrays import Array
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+
+INK, PAPER, GREY = "#1f2933", "#ffffff", "#6b7682"
+# After Okabe & Ito (2008): they stay distinct with any common colour blindness.
+BLUE, GREEN, SKY, INDIGO = "#0072b2", "#009e73", "#3d9fd6", "#5b4bb7"
+RED, PURPLE, ORANGE, BROWN = "#d55e00", "#b85c93", "#c48500", "#7f4a1e"
+#: What each colour becomes in the dark theme.
+DARK = {
+    INK: "#e6eaee",
+    PAPER: "#14191f",
+    GREY: "#9aa5b1",
+    BLUE: "#4aa8e8",
+    GREEN: "#2cc79b",
+    SKY: "#a5dcfa",
+    INDIGO: "#a195f5",
+    RED: "#ff8534",
+    PURPLE: "#e79ac6",
+    ORANGE: "#f0c040",
+    BROWN: "#c99a72",
+}
+#: The share of a curve's extent left free at each end of a fitted axis.
+PADDING = 0.05
+SUBSCRIPT = r"_([A-Za-z0-9]+(?:,[0-9]+)*)"
+
+_GRID = "rgba(128,138,150,0.18)"
+_FONT = "system-ui, Segoe UI, Roboto, Liberation Sans, Arial, sans-serif"
+
+
+class Look(NamedTuple):
+    """A species' colour, and the cues that do not rely on it."""
+
+    colour: str
+    symbol: str
+    width: float
+    dash: str
+
+
+def look(state: str) -> Look:
+    """For a density or a trait, such as `prey_2` or `prey_trait_2`."""
+    index = int(state.rpartition("_")[2]) - 1
+    dash, hollow = ("solid", "dash", "dot")[index // 4], "-open" * (index % 4 > 1)
+    if state.startswith("predator"):
+        shape = ("triangle-up", "triangle-down")[index % 2]
+        return Look((RED, PURPLE, ORANGE, BROWN)[index % 4], shape + hollow, 2.2, dash)
+    colours = (BLUE, ORANGE) if state.startswith("species") else (BLUE, GREEN, SKY, INDIGO)
+    return Look(colours[index % 4], ("circle", "square")[index % 2] + hollow, 1.6, dash)
+
+
+def state_name(state: str, states: Iterable[str]) -> str:
+    """`prey_trait_2` in words: "prey 2 trait", or "prey trait" where there is one prey."""
+    guild, *trait, number = state.split("_")
+    return " ".join([guild, *[number] * (f"{guild}_2" in states), *trait])
+
+
+def faint(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def plain(text: str) -> str:
+    """Users' text for a label, with nothing that plotly would read as markup."""
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")
+
+
+def marked_up(text: str) -> str:
+    """Our own text for a label, with `σ_G` set as a subscript."""
+    return re.sub(SUBSCRIPT, r"<sub>\1</sub>", text)
+
+
+def extent(*series: ArrayLike) -> tuple[float, float]:
+    """The lowest and highest finite value."""
+    values = np.concatenate([np.ravel(values) for values in series] or [np.empty(0)])
+    finite = values[np.isfinite(values)]
+    return (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
+
+
+def axis(
+    title: str, span: tuple[float, float], *, exact: bool = False, log: bool = False, **more: Any
+) -> dict[str, Any]:
+    """An axis that shows `span`: with padding, or `exact`ly. A padded axis holds still during a drag."""
+    low, high = (float(end) for end in np.clip(np.log10(span) if log else span, -1e300, 1e300))
+    if high - low <= 1e-5 * max(abs(low), abs(high)):
+        half = 0.05 * abs(high) or 1.0
+        low, high = low - half, high + half
+    room = 0 if exact else PADDING * (high - low)
+    return {
+        "title": {"text": title, "standoff": 4},
+        "type": "log" if log else "linear",
+        "range": [low - room, high + room],
+        "gridcolor": _GRID,
+        "linecolor": GREY,
+        "zeroline": False,
+        "exponentformat": "power",
+        "minexponent": 5,
+        **({"constrain": "range"} if exact else {}),
+        **({"dtick": 1} if log and 2 < high - low < 8 else {}),
+        **more,
+    }
+
+
+def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
+    data = list(traces)
+    legend = {
+        "orientation": "h",
+        "x": 0,
+        "y": 1,
+        "yanchor": "bottom",
+        "itemclick": False,
+        "itemdoubleclick": False,
+    }
+    listed = any(trace.get("showlegend") for trace in data)
+    return {
+        "data": data,
+        "layout": {
+            "template": {},
+            "font": {"family": _FONT, "size": 12, "color": INK},
+            "paper_bgcolor": "rgba(0,0,0,0)",
+            "plot_bgcolor": "rgba(0,0,0,0)",
+            "margin": {"l": 58, "r": 18, "t": 30 if listed else 8, "b": 40},
+            "showlegend": listed,
+            "legend": legend,
+            "hovermode": "closest",
+            "xaxis": x,
+            "yaxis": y,
+            **layout,
+        },
+    }
+
+
+def _trace(x: ArrayLike, y: ArrayLike, mode: str, name: str | None, more: Trace) -> Trace:
+    xs, ys = np.asarray(x, float), np.asarray(y, float)
+    if not xs.size:
+        # Plotly drops an empty trace from the legend, which would then jump about.
+        xs = ys = np.array([np.nan])
+    named = {"name": name, "showlegend": True} if name else {"showlegend": False, "hoverinfo": "skip"}
+    return {"type": "scatter", "mode": mode, "x": xs, "y": ys, **named, **more}
+
+
+def line(
+    x: ArrayLike,
+    y: ArrayLike,
+    colour: str,
+    *,
+    width: float = 2,
+    dash: str = "solid",
+    name: str | None = None,
+    **more: Any,
+) -> Trace:
+    """A curve; NaN breaks it. With a `name` it enters the legend."""
+    return _trace(x, y, "lines", name, {"line": {"color": colour, "width": width, "dash": dash}, **more})
+
+
+def area(x: ArrayLike, y: ArrayLike, colour: str, *, name: str | None = None, **more: Any) -> Trace:
+    """Filled polygons, separated by NaN."""
+    filled = {"fill": "toself", "fillcolor": colour, "line": {"width": 0}, "hoverinfo": "skip"}
+    return _trace(x, y, "lines", name, filled | more)
+
+
+def markers(
+    x: ArrayLike,
+    y: ArrayLike,
+    colour: str,
+    *,
+    symbol: str = "circle",
+    size: float = 9,
+    name: str | None = None,
+    **more: Any,
+) -> Trace:
+    """`static/canvas.js` lists the symbols that stay fast during a drag."""
+    edge = {"color": colour, "width": 2} if symbol.endswith("-open") else {"color": PAPER, "width": 1}
+    return _trace(
+        x,
+        y,
+        "markers",
+        name,
+        {"marker": {"color": colour, "symbol": symbol, "size": size, "line": edge}, **more},
+    )
+
+
+def labels(
+    x: ArrayLike, y: ArrayLike, texts: list[str], colour: str = INK, *, size: float = 12, **more: Any
+) -> Trace:
+    return _trace(x, y, "text", None, {"text": texts, "textfont": {"color": colour, "size": size}, **more})
+
+
+def segments(starts: ArrayLike, ends: ArrayLike) -> Array:
+    """One coordinate of many separate two-point lines."""
+    return np.column_stack([starts, ends, np.full(np.shape(starts), np.nan)]).ravel()
+
+
+def arrowheads(
+    x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, colour: str, *, size: float = 10
+) -> Trace:
+    """A head at each (x1, y1), pointing away from (x0, y0)."""
+    x, y = np.column_stack([x0, x1]).ravel(), np.column_stack([y0, y1]).ravel()
+    head = {"symbol": "arrow", "angleref": "previous", "color": colour, "opacity": 1, "line": {"width": 0}}
+    return _trace(x, y, "markers", None, {"marker": head | {"size": [0, size] * (len(x) // 2)}})
+
+
+def joined(pieces: Iterable[Array]) -> tuple[Array, Array]:
+    """The x and y of several (points, 2) curves, separated by NaN."""
+    gap = np.full((1, 2), np.nan)
+    points = np.concatenate([part for piece in pieces for part in (piece, gap)] or [gap])
+    return points[:, 0], points[:, 1]

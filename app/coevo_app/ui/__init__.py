@@ -1,0 +1,1 @@
+"""The machinery of the page: its elements, state, background jobs and widget."""

@@ -1,0 +1,140 @@
+"""The conversation with the browser. Every message from it is input to be checked.
+
+In:  hello {link, files}, link {link}, event {key, value, drag}, ping, plotly; each with a `serial`.
+Out: {patch, whole, answers, link, working, ...}, and binary buffers.
+"""
+
+import base64
+import contextlib
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from coevo import InputError
+from coevo.limits import MAX_DATA_BYTES
+from coevo_app.figures.style import DARK
+from coevo_app.paths import plotly_js
+from coevo_app.ui.jobs import report_fault
+from coevo_app.ui.link import Work, from_link, is_link
+from coevo_app.ui.nodes import Handler, Node, h
+from coevo_app.ui.page import Page
+from coevo_app.ui.patch import Patcher
+
+Send = Callable[[dict[str, Any], list[bytes]], None]
+
+_PAUSE_AFTER_DRAG = 0.4
+
+
+class Session:
+    def __init__(self, work: Work, view: Callable[[Page], Node], send: Send) -> None:
+        self.page = Page(work, self.refresh)
+        self.tree = h("div")
+        self._view, self._send = view, send
+        self._patcher = Patcher()
+        self._handlers: dict[str, Handler] = {}
+        self._lock = threading.RLock()
+        self._files_sent: dict[str, tuple[str, bytes]] = {}
+        self._closed = False
+
+    def receive(self, message: object, buffers: list[Any]) -> None:
+        if not isinstance(message, dict):
+            return
+        kind, serial = message.get("type"), message.get("serial")
+        reply: dict[str, Any] = {"answers": serial[:40] if isinstance(serial, str) else None}
+        if kind == "ping":
+            self._send(reply, [])
+        elif kind == "plotly":
+            self._send(reply | {"plotly": True}, [plotly_js().read_bytes()])
+        elif kind in ("hello", "link", "event"):
+            dragging = kind == "event" and message.get("drag") is True
+            self.page.jobs.paused_until = time.monotonic() + _PAUSE_AFTER_DRAG
+            with self._lock:
+                self._answer(message, buffers, reply, dragging)
+            if not dragging:
+                self.page.jobs.paused_until = 0
+
+    def refresh(self) -> None:
+        """Redraw, because a job has news."""
+        with self._lock:
+            if not self._closed:
+                self._draw({}, self.page.work)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            self.page.jobs.sweep()
+
+    def _answer(
+        self, message: dict[str, Any], buffers: list[Any], reply: dict[str, Any], dragging: bool
+    ) -> None:
+        page, before = self.page, self.page.work
+        key = message.get("key")
+        key = key if isinstance(key, str) else ""
+        page.dragging, page.error = dragging, None
+        try:
+            if message["type"] == "hello":
+                self._greet(message, reply)
+            elif message["type"] == "link":
+                self._open(message.get("link"))
+            elif key in self._handlers:
+                value = message.get("value")
+                if isinstance(value, dict) and buffers:
+                    value = value | {"data": bytes(buffers[0])}
+                self._handlers[key](value)
+        except InputError as error:
+            page.work, page.error = before, (key, str(error))
+        except Exception as error:
+            page.work, page.error = before, ("", report_fault(error))
+        self._draw(reply, before)
+
+    def _greet(self, message: dict[str, Any], reply: dict[str, Any]) -> None:
+        self._patcher.forget()
+        reply |= {"whole": True, "dark": DARK}
+        files = message.get("files")
+        for key, file in list(files.items())[:4] if isinstance(files, dict) else []:
+            with contextlib.suppress(ValueError, TypeError):
+                name, text = file
+                if len(text) < 1.4 * MAX_DATA_BYTES:
+                    self.page.files[key] = self._files_sent[key] = (str(name)[:200], base64.b64decode(text))
+        if self._open(message.get("link")):
+            self.page.forget_history()
+
+    def _open(self, link: object) -> bool:
+        if not (isinstance(link, str) and is_link(link)):
+            return False
+        self.page.work = from_link(link, self.page.scenario._layout.system)
+        return True
+
+    def _draw(self, reply: dict[str, Any], fallback: Work) -> None:
+        page = self.page
+        try:
+            self.tree = self._render()
+        except Exception as error:
+            page.work, page.error = fallback, ("", report_fault(error))
+            try:
+                self.tree = self._render()
+            except Exception:
+                # The browser must get its answer even now, or it would wait for ever.
+                self.tree = h("div", h("p.error", page.error[1], " Reload the page.", role="alert"))
+        page.jobs.sweep()
+        self._handlers = {
+            node.attributes["data-key"]: node.handler for node in self.tree.walk() if node.handler
+        }
+        reply["patch"], buffers = self._patcher.patch(self.tree)
+        reply["working"] = page.jobs.pending
+        reply["link"] = page.link
+        if page.files != self._files_sent:
+            self._files_sent = dict(page.files)
+            reply["files"] = list(page.files)
+        for name, mime, contents in page.downloads:
+            reply.setdefault("downloads", []).append({"name": name, "mime": mime, "buffer": len(buffers)})
+            buffers.append(contents)
+        page.downloads = []
+        self._send(reply, buffers)
+
+    def _render(self) -> Node:
+        if not self.page.dragging:
+            self.page.settle()
+        self.page.error_placed = False
+        return self._view(self.page)

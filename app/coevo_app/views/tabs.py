@@ -1,0 +1,30 @@
+"""The tabs, and the scenarios that each is for."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from coevo import Scenario
+from coevo_app.ui.nodes import Node
+from coevo_app.ui.page import Page
+from coevo_app.views import community, equations, equilibria, explore, lessons, runs, selection
+
+
+class Tab(NamedTuple):
+    title: str
+    view: Callable[[Page], Node]
+    applies: Callable[[Scenario], bool] = lambda _: True
+
+
+TABS = {
+    "explore": Tab("Explore", explore.explore_tab),
+    "selection": Tab("Selection", selection.selection_tab, lambda s: bool(s._layout.system.evolving)),
+    "equilibria": Tab("Equilibria", equilibria.equilibria_tab),
+    "community": Tab("Community", community.community_tab, community.applies),
+    "runs": Tab("Runs", runs.runs_tab),
+    "equations": Tab("Equations", equations.equations_tab),
+    "lessons": Tab("Lessons", lessons.lessons_tab),
+}
+
+
+def tabs_of(scenario: Scenario) -> dict[str, Tab]:
+    return {name: tab for name, tab in TABS.items() if tab.applies(scenario)}
