@@ -4,14 +4,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coevo.analysis import pairwise
+from coevo.analysis import apparent, competition, lotka_volterra, pairwise
 from coevo.analysis.search import search
 from coevo.analysis.stability import Equilibrium
 from coevo.integration.problem import Problem
 from coevo.scenario import Scenario
 
 #: Each lists every equilibrium of the scenarios it knows, and returns None for the rest.
-_CLOSED_FORMS: tuple[Callable[[Scenario], list[Equilibrium] | None], ...] = (pairwise.equilibria,)
+_CLOSED_FORMS: tuple[Callable[[Scenario], list[Equilibrium] | None], ...] = (
+    pairwise.equilibria,
+    lotka_volterra.equilibria,
+    competition.equilibria,
+    apparent.equilibria,
+)
 _KINDS = ("extinction", "partial", "exclusion", "coexistence")
 
 

@@ -6,27 +6,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coevo.analysis import pairwise
+from coevo.analysis import competition, lotka_volterra, pairwise
 from coevo.analysis.axis import Axis, AxisSpec, checked_plane
 from coevo.arrays import Array
 from coevo.errors import InputError
 from coevo.scenario import Scenario
-from coevo.systems import competition, lotka_volterra
 
 
 class Criteria(NamedTuple):
     """Two smooth functions whose signs give the regime, so that their zero contours are its borders.
 
-    `regimes` names the sign pairs (−, −), (−, +), (+, −) and (+, +).
+    `regimes` names the sign pairs (−, −), (−, +), (+, −) and (+, +). `borders`, if given, names the cases
+    where one function is exactly zero and where both are.
     """
 
     first: Array
     second: Array
     regimes: tuple[str, str, str, str]
+    borders: tuple[str, str] | None = None
 
     @property
     def regime(self) -> Array:
-        return np.array(self.regimes)[2 * (self.first > 0) + (self.second > 0)]
+        index = 2 * (self.first > 0) + (self.second > 0)
+        if self.borders is None:
+            return np.array(self.regimes)[index]
+        ties = np.add(self.first == 0, self.second == 0, dtype=int)
+        return np.array(self.regimes + self.borders)[np.where(ties, 3 + ties, index)]
 
 
 _PAIR = ("exclusion", "exclusion", "unstable-coexistence", "stable-coexistence")
@@ -46,17 +51,16 @@ def _lotka_volterra_criteria(scenario: Scenario, values: Array) -> Criteria:
 
 
 def _competition_criteria(scenario: Scenario, values: Array) -> Criteria:
-    p = scenario._layout.named(values)
-    first, second = p["K"]
-    regimes = ("priority-effect", "species-2-wins", "species-1-wins", "stable-coexistence")
-    return Criteria(first - p["alpha_12"] * second, second - p["alpha_21"] * first, regimes)
+    first, second = competition.margins(scenario, values)
+    return Criteria(first, second, competition.REGIMES, competition.BORDERS)
 
 
 def _closed_form(scenario: Scenario) -> Callable[[Scenario, Array], Criteria] | None:
     if pairwise.applies(scenario):
         return _pair_criteria
-    known = {lotka_volterra.SYSTEM: _lotka_volterra_criteria, competition.SYSTEM: _competition_criteria}
-    return known.get(scenario._layout.system)
+    if lotka_volterra.applies(scenario):
+        return _lotka_volterra_criteria
+    return _competition_criteria if competition.applies(scenario) else None
 
 
 def has_regions(scenario: Scenario) -> bool:

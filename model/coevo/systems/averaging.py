@@ -20,7 +20,6 @@ SPREADS = (Symbol("sigma", nonnegative=True), Symbol("beta", nonnegative=True))
 #: Standard normal variables, which quadrature replaces by its nodes.
 DEVIATES = (Symbol("_z1", real=True), Symbol("_z2", real=True))
 
-_NEGLIGIBLE_WEIGHT = 1e-13
 _MOST_SYMBOLS_TO_FACTOR = 8
 
 
@@ -31,7 +30,8 @@ def rule(nodes: int, dimensions: int) -> tuple[Array, Array]:
     points, weights = np.polynomial.hermite_e.hermegauss(-(-nodes // dimensions))
     grid = np.array(list(product(points, repeat=dimensions))).T
     weights = np.prod(list(product(weights, repeat=dimensions)), axis=1)
-    kept = weights > _NEGLIGIBLE_WEIGHT * weights.sum()
+    # The outermost points cost compile time and weigh less than the rule's own error.
+    kept = weights > max(10 ** (-nodes / 3), 1e-15) * weights.sum()
     return grid[:, kept], weights[kept] / weights[kept].sum()
 
 

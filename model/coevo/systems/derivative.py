@@ -1,0 +1,25 @@
+"""Differentiation of long sums, such as quadrature makes."""
+
+from sympy import Add, Expr, Mul, S, Symbol
+
+
+def derivative(expression: Expr, variable: Symbol) -> Expr:
+    """`expression.diff(variable)`, without SymPy's costly attempt to prove each partial result zero."""
+    if not expression.args:
+        return S.One if expression == variable else S.Zero
+    parts = expression.args
+    slopes = [
+        (k, slope) for k, part in enumerate(parts) if (slope := derivative(part, variable)) is not S.Zero
+    ]
+    if not slopes:
+        return S.Zero
+    if expression.is_Add:
+        return Add(*(slope for _, slope in slopes))
+    if expression.is_Mul:
+        return Add(*(Mul(*parts[:k], slope, *parts[k + 1 :]) for k, slope in slopes))
+    if expression.is_Pow and slopes[-1][0] == 0:
+        base, power = parts
+        return Mul(power, base ** (power - 1), slopes[0][1])
+    if expression.is_Function and len(parts) == 1:
+        return expression.fdiff() * slopes[0][1]
+    return expression.diff(variable)
