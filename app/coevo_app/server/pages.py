@@ -1,0 +1,67 @@
+"""Notebooks and notices as HTML. Code never reaches the page."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import nbformat
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+from nbformat import NotebookNode
+
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def render(template: str, **values: Any) -> str:
+    return TEMPLATES.get_template(template).render(values)
+
+
+def find_notebook(folder: Path, address: str) -> Path | None:
+    """The notebook at an address, looked up among those that exist, so no address can leave the folder."""
+    for path in [*folder.glob("*.ipynb"), *folder.glob("*/*.ipynb")]:
+        relative = path.relative_to(folder)
+        if relative.as_posix() == address and not any(part.startswith(".") for part in relative.parts):
+            return path if path.resolve().is_relative_to(folder) else None
+    return None
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    """The notebook without saved outputs. A damaged one raises ValueError."""
+    try:
+        notebook = nbformat.convert(nbformat.reader.reads(path.read_text("utf-8-sig")), 4)
+        for cell in notebook.cells:
+            if cell.cell_type == "code":
+                cell.outputs = []
+    except (nbformat.ValidationError, AttributeError, TypeError) as error:
+        raise ValueError(f"not a notebook ({error})") from None
+    return notebook
+
+
+def title_of(notebook: NotebookNode) -> str | None:
+    """The first top-level heading."""
+    texts = (cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    return next((line[2:].strip() for text in texts for line in text.splitlines() if line[:2] == "# "), None)
+
+
+def cells(notebook: NotebookNode, *, prose: bool) -> str:
+    """The outputs of a notebook that has run, with or without its Markdown."""
+    return render("cells.html", cells=notebook.cells, prose=prose, markdown=_markdown)
+
+
+def _markdown(cell: NotebookNode) -> str:
+    attachments = cell.get("attachments")
+    return _convert(cell.source, attachments) if attachments else _convert_plain(cell.source)
+
+
+def _convert(source: str, attachments: dict[str, Any] | None = None) -> str:
+    renderer = IPythonRenderer(escape=False, attachments=attachments, exclude_anchor_links=True)
+    return MarkdownWithMath(renderer=renderer).render(source)
+
+
+_convert_plain = lru_cache(maxsize=1024)(_convert)
