@@ -6,6 +6,7 @@ from coevo.analysis.fit import fit
 from coevo.analysis.outcome import outcome
 from coevo.analysis.pairwise import arms_race, speed_threshold
 from coevo.analysis.regions import regions
+from coevo.analysis.sweep import sweep
 from coevo.data.read import read_data
 from coevo.errors import InputError
 from coevo.exports import export
@@ -37,4 +38,5 @@ __all__ = [
     "save",
     "simulate",
     "speed_threshold",
+    "sweep",
 ]

@@ -6,7 +6,7 @@ from coevo.scenario import Scenario
 
 
 def with_species_added(scenario: Scenario, guild: str) -> Scenario:
-    """One more species: a rare copy of the guild's last, with its trait shifted so that the two can differ."""
+    """One more species: a rare copy of the guild's last, with its trait shifted."""
     count = scenario._layout.count[guild]
     grown = _with_members(scenario, guild, [*range(count), count - 1])
     changes = {f"{guild}_{count + 1}": 1.0}

@@ -47,7 +47,7 @@ def backdrop(x: Axis, y: Axis, criteria: Criteria, *, border: str | None = None)
         return [*fills, *borders, style.line(*_level(x, y, second, 0), style.INK, width=1.2), *names]
     margin = np.where(first > -1, criteria.second, np.nan)
     threshold = style.line(*_level(x, y, margin, 0), style.INK, name=border)
-    return [*fills, *_margin_contours(x, y, margin), *borders, threshold, *names]
+    return [*fills, *_margin_contours(x, y, np.where(first > 0, margin, np.nan)), *borders, threshold, *names]
 
 
 def regions(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], here: tuple[float, float]) -> Figure:
@@ -93,7 +93,7 @@ def _margin_contours(x: Axis, y: Axis, margin: Array) -> list[Trace]:
     every = style.joined(piece for pieces in curves.values() for piece in pieces)
     where = np.reshape([*spots.values()], (-1, 2))
     return [
-        style.line(*every, style.GREY, width=0.8, opacity=0.6, name="contours of f"),
+        style.line(*every, style.GREY, width=0.8, opacity=0.6),
         style.labels(where[:, 0], where[:, 1], list(spots), style.GREY, size=10),
     ]
 

@@ -117,7 +117,8 @@ def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **layo
         "orientation": "h",
         "x": 0,
         "y": 1,
-        "yanchor": "bottom",
+        "yref": "container",
+        "yanchor": "top",
         "itemclick": False,
         "itemdoubleclick": False,
     }
@@ -129,7 +130,7 @@ def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **layo
             "font": {"family": _FONT, "size": 12, "color": INK},
             "paper_bgcolor": "rgba(0,0,0,0)",
             "plot_bgcolor": "rgba(0,0,0,0)",
-            "margin": {"l": 58, "r": 18, "t": 30 if listed else 8, "b": 40},
+            "margin": {"l": 58, "r": 18, "t": 1 if listed else 8, "b": 40},
             "showlegend": listed,
             "legend": legend,
             "hovermode": "closest",

@@ -50,7 +50,7 @@ def community_tab(page: Page) -> Node:
                 return None
             act = lambda: page.edit(with_species_removed(scenario, guild, k))  # noqa: E731
             return button(
-                f"remove:{guild}:{k}", "Remove", act, style="quiet", aria_label=f"Remove {guild} {k + 1}"
+                f"remove:{guild}:{k}", "✕", act, style="quiet", aria_label=f"Remove {guild} {k + 1}"
             )
 
         def add() -> None:

@@ -1,12 +1,15 @@
 """The equilibria, and their eigenvalues."""
 
+from collections.abc import Mapping, Sequence
+from functools import partial
+
 import numpy as np
 
 import coevo
 from coevo.analysis.stability import Equilibrium
 from coevo_app.figures.eigenvalues import complex_plane
 from coevo_app.figures.style import state_name
-from coevo_app.ui.controls import button, progress, table, view_select
+from coevo_app.ui.controls import button, progress, table, view_checkbox, view_select
 from coevo_app.ui.nodes import Child, Node, h
 from coevo_app.ui.page import Page
 from coevo_app.ui.plot import plot
@@ -14,7 +17,7 @@ from coevo_app.views import panels, results
 from coevo_app.views.verdict import leading_rate, residents
 from coevo_app.views.words import eigenvalue_list, number
 
-_MOST_ROWS = 40
+_SHORT_LIST = 14
 
 
 def _most_telling(equilibria: list[Equilibrium]) -> int:
@@ -43,69 +46,63 @@ def eigenvalues(page: Page) -> Node:
     return plot(page, "eigenvalues", "Eigenvalues", complex_plane(values), summary, tools=menu, hint=hint)
 
 
+def _items(values: Mapping[str, float], states: Sequence[str]) -> Node:
+    named = (
+        h("span", h("span.note", state_name(name, states), " "), number(v, 4)) for name, v in values.items()
+    )
+    return h(".items", named)
+
+
+def _start_near(page: Page, equilibrium: Equilibrium) -> None:
+    """Only a nudge shows whether it is stable. An absent species is let in to try its luck."""
+    start = {name: v if "trait" in name else 1.02 * v or 0.01 for name, v in equilibrium.state.items()}
+    if "trait" in (last := page.scenario.states[-1]):
+        start[last] += 0.01
+    page.set(start)
+    page.set_view("tab", "explore")
+
+
+def _row(page: Page, rank: int, equilibrium: Equilibrium) -> list[Child]:
+    states = page.scenario.states
+    densities = {name: value for name, value in equilibrium.state.items() if "trait" not in name}
+    traits = {n.replace("_trait", ""): round(v, 10) for n, v in equilibrium.state.items() if "trait" in n}
+    family = {0: None, 1: "a line"}.get(equilibrium.free, f"free in {equilibrium.free} directions")
+    start = partial(_start_near, page, equilibrium)
+    return [
+        [f"{rank}.\u00a0{equilibrium.kind}", h("p.note", family)],
+        h("b.good" if equilibrium.stability == "stable" else "span", equilibrium.stability),
+        _items(densities, states),
+        *([_items(traits, states)] if traits else []),
+        _items(coevo.invasion_rates(page.scenario, equilibrium), states),
+        h(".list", eigenvalue_list(equilibrium.eigenvalues)),
+        button(
+            f"near:{rank}", "Try", start, style="quiet", aria_label=f"Try a start near equilibrium {rank}"
+        ),
+    ]
+
+
 def equilibria_table(page: Page) -> Node:
-    scenario, found = page.scenario, results.found(page)
+    found = results.found(page)
     if found.search and not found.ready:
         return h("div", progress(page, found.search, "Searching for equilibria"))
-
-    def row(k: int, equilibrium: Equilibrium) -> list[Child]:
-        def start_near() -> None:
-            # Only a nudge shows whether it is stable; an absent species is let in to try its luck.
-            page.set(
-                {
-                    n: v + 0.01 * (n == scenario.states[-1]) if "trait" in n else 1.02 * v or 0.01
-                    for n, v in equilibrium.state.items()
-                }
-            )
-            page.set_view("tab", "explore")
-
-        rates = coevo.invasion_rates(scenario, equilibrium)
-        family = {0: "", 1: " (a line)"}.get(equilibrium.free, f" ({equilibrium.free} free directions)")
-        return [
-            f"{k + 1}.\u00a0{equilibrium.kind}{family}",
-            h("b.good" if equilibrium.stability == "stable" else "span", equilibrium.stability),
-            *(
-                number(value if abs(value) > 1e-12 or "trait" not in name else 0, 4)
-                for name, value in equilibrium.state.items()
-            ),
-            [
-                h("div", f"{state_name(name, scenario.states)}: {number(rate)}".replace(" ", "\u00a0"))
-                for name, rate in rates.items()
-            ],
-            h(".list", eigenvalue_list(equilibrium.eigenvalues)),
-            button(
-                f"near:{k}",
-                "Start\u00a0near",
-                start_near,
-                style="quiet",
-                aria_label=f"Start near equilibrium {k + 1}",
-            ),
-        ]
-
-    numbered = list(enumerate(found.equilibria))
-    if len(numbered) > _MOST_ROWS:
-        numbered = sorted(numbered, key=lambda item: (item[1].stability != "stable", -item[0]))[:_MOST_ROWS]
-    names = (state_name(state, scenario.states) for state in scenario.states)
-    header: list[Child] = [
-        "Equilibrium",
-        "Stability",
-        *names,
-        "Invasion rate",
-        "Eigenvalues",
-        h("span.unseen", "Action"),
-    ]
+    numbered, more = list(enumerate(found.equilibria, 1)), None
+    if len(numbered) > _SHORT_LIST:
+        more = view_checkbox(
+            page, "all-equilibria", f"List all {len(numbered)}, not just the stable and the richest"
+        )
+        if not page.flag("all-equilibria"):
+            numbered = sorted(numbered, key=lambda item: (item[1].stability != "stable", -item[0]))[
+                :_SHORT_LIST
+            ]
+    traits = ["Mean traits"] if page.scenario._layout.system.evolving else []
+    header = ["Equilibrium", "Stability", "Densities", *traits, "Invasion rates", "Eigenvalues", "Nudge"]
     notes = ["An absent species can invade if its invasion rate is above 0."]
     if any(e.free for e in found.equilibria):
-        notes.append(
-            "A line is shown by one of its points; its zero eigenvalue does not count against stability."
-        )
+        notes.append("A line is shown by one of its points, and its zero eigenvalue is not held against it.")
     if found.search:
         notes.append("These were found by numerical search, so the list may be incomplete.")
-    if len(found.equilibria) > _MOST_ROWS:
-        notes.append(f"Of {len(found.equilibria)} found, the stable and the richest {_MOST_ROWS} are listed.")
-    return h(
-        ".stack", table("Equilibria", header, (row(*item) for item in numbered)), h("p.note", " ".join(notes))
-    )
+    rows = (_row(page, *item) for item in numbered)
+    return h(".stack", h("p.note", " ".join(notes)), table("Equilibria", header, rows), more)
 
 
 def equilibria_tab(page: Page) -> Node:

@@ -6,7 +6,7 @@ from coevo import Scenario
 from coevo_app.ui.controls import progress
 from coevo_app.ui.nodes import Node, h, symbols
 from coevo_app.ui.page import Page
-from coevo_app.views import equilibria, panels, regions, results
+from coevo_app.views import attack, equilibria, panels, regions, results
 from coevo_app.views.outcome import in_words, outcome_job
 from coevo_app.views.special import SPECIAL, Special
 from coevo_app.views.verdict import Verdict, general_verdict
@@ -30,6 +30,8 @@ def panels_of(scenario: Scenario) -> dict[str, Callable[[Page], Node]]:
         found["web"] = panels.web
     if regions.applies(scenario):
         found["regions"] = regions.regions
+    if attack.applies(scenario):
+        found["attack"] = attack.attack
     return found | dict(_special(scenario).panels)
 
 

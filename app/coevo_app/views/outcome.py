@@ -9,12 +9,12 @@ from coevo_app.views.words import listing, number
 
 
 def outcome_job(page: Page, scenario: Scenario) -> Job[Outcome]:
-    return page.job("outcome", scenario, lambda job: outcome(scenario, progress=lambda *_: job.report()))
+    return page.job("outcome", scenario, lambda job: outcome(scenario, progress=lambda _: job.report()))
 
 
 def in_words(scenario: Scenario, result: Outcome) -> str:
     if result.kind == "undecided":
-        return "undecided: the run had not settled into a pattern when the budget ran out"
+        return f"undecided ({result.reason[:1].lower()}{result.reason[1:].rstrip('.')})"
     what = {
         "equilibrium": "a steady state",
         "cycle": f"cycles with period {number(result.period or 0, 4)}",

@@ -103,7 +103,8 @@ def web(page: Page) -> Node:
     attacks = links(run.scenario, state)
     figure = food_web(dict(zip(run.scenario._layout.species, state.tolist(), strict=False)), attacks)
     summary = "; ".join(
-        f"{state_name(link.eater, run.states)} attacks {state_name(link.eaten, run.states)} at rate {number(link.attack, 2)}"
+        f"{state_name(link.eater, run.states)} attacks {state_name(link.eaten, run.states)} "
+        f"at rate {number(link.attack, 2)}"
         for link in sorted(attacks, key=lambda link: -link.attack)[:12]
     )
     title = f"Food web at time {number(run.time[at])}"

@@ -99,7 +99,7 @@ def regions(page: Page) -> Node:
     ).regime.item()
     summary = (
         f"{names[y.name]} against {names[x.name]}. The present point, {number(here[0])} across and "
-        f"{number(here[1])} up, lies in: {drawing.REGIMES.get(regime, (regime,))[0]}."
+        f"{number(here[1])} up, lies in: {drawing.REGIMES.get(regime, (regime.replace('-', ' '),))[0]}."
     )
     tools: list[Child] = [
         view_select(page, "regions-y", "Up the stability regions", others, y.name, hide_label=True),
@@ -107,5 +107,5 @@ def regions(page: Page) -> Node:
         view_select(page, "regions-x", "Across the stability regions", names, x.name, hide_label=True),
     ]
     figure = drawing.regions(backdrop, axes[0], axes[1], here)
-    hint = "Click or drag to set both parameters."
+    hint = "Contours: stability margin f. " * pairwise.applies(scenario) + "Click or drag to move."
     return plot(page, "regions", "Stability", figure, summary, tools=tools, pick=pick, drag=True, hint=hint)

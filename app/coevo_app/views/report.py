@@ -52,7 +52,8 @@ def report(page: Page) -> str:
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
-        f'<title>{escape(title)}</title><style>{css}</style></head>\n<body><div class="coevo">{markup}</div>\n'
+        f"<title>{escape(title)}</title><style>{css}</style></head>\n"
+        f'<body><div class="coevo">{markup}</div>\n'
         f"<script>{plotly_js().read_text(encoding='utf-8')}</script>\n"
         f"<script>const figures = {data};{_DRAW}</script></body></html>\n"
     )

@@ -44,11 +44,22 @@ def selection_tab(page: Page) -> Node:
     sds = {name.replace("_trait", ""): trait_sd(run, name) for name in run.states if "trait" in name}
     traits = _window(run, at, list(sds.values()))
     everyone = landscapes(run.scenario, run.values[:, at], traits)
+
+    def sample() -> list[list[Landscape]]:
+        moments = np.linspace(0, len(run.time) - 1, 23).astype(int)
+        return [
+            landscapes(run.scenario, run.values[:, k], _window(run, k, list(sds.values()))) for k in moments
+        ]
+
+    sampled = page.cached("landscapes", run, sample)
     plots = []
     for guild in run.scenario._layout.system.evolving:
         members = [one for one in everyone if one.species.startswith(guild)]
         others = [one for one in everyone if not one.species.startswith(guild)]
-        figure = mark_unfinished(drawing.landscape(traits, members, others, sds), run)
+        usual = drawing.Usual.among(
+            [[one for one in moment if one.species.startswith(guild)] for moment in sampled]
+        )
+        figure = mark_unfinished(drawing.landscape(traits, members, others, sds, usual), run)
         summary = f"At time {number(time)}, {'; '.join(_heading(one, run) for one in members)}."
         plots.append(plot(page, f"{guild}-landscape", f"The {guild}'s fitness landscape", figure, summary))
     plots.append(panels.traits(page, time))

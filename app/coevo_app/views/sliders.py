@@ -6,6 +6,7 @@ import numpy as np
 
 from coevo import InputError
 from coevo.scenario import cautions
+from coevo.systems.layout import Target
 from coevo.systems.system import GENETIC_SD, TRAIT_SD
 from coevo_app.ui.controls import checkbox, select, slider, text_field
 from coevo_app.ui.nodes import Node, h, symbols
@@ -13,6 +14,12 @@ from coevo_app.ui.page import Page
 from coevo_app.views import results
 
 _FOLDS = {"ecology": "Ecology", "traits": "Traits", "start": "Start and time"}
+
+
+def _whose(target: Target) -> str:
+    """Short enough for a narrow menu: "pred. 2", or "1 on 2" for predator 1 on prey 2."""
+    numbers = " on ".join(str(index + 1) for index in target.entry)
+    return {"predator": "pred. ", "prey": "prey ", "species": "sp. "}.get(target.parameter.per, "") + numbers
 
 
 def parameter_slider(page: Page, name: str, *, key: str | None = None) -> Node:
@@ -33,7 +40,7 @@ def parameter_slider(page: Page, name: str, *, key: str | None = None) -> Node:
     whole, menu = layout.find(name), None
     key, parameter, chosen = key or whole.name, whole.parameter, whole.name
     if whole.slots.size > 1:
-        entries = {entry: entry.partition("[")[2][:-1] for entry in layout.entries(name)}
+        entries = {entry: _whose(layout.find(entry)) for entry in layout.entries(name)}
         options = ({whole.name: "all"} if isinstance(scenario[name], float) else {}) | entries
         chosen = page.choice(f"entry:{name}", options)
 

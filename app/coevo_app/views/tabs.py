@@ -6,7 +6,18 @@ from typing import NamedTuple
 from coevo import Scenario
 from coevo_app.ui.nodes import Node
 from coevo_app.ui.page import Page
-from coevo_app.views import community, equations, equilibria, explore, lessons, runs, selection
+from coevo_app.views import (
+    apparent,
+    community,
+    data,
+    equations,
+    equilibria,
+    explore,
+    lessons,
+    local_stability,
+    runs,
+    selection,
+)
 
 
 class Tab(NamedTuple):
@@ -19,7 +30,10 @@ TABS = {
     "explore": Tab("Explore", explore.explore_tab),
     "selection": Tab("Selection", selection.selection_tab, lambda s: bool(s._layout.system.evolving)),
     "equilibria": Tab("Equilibria", equilibria.equilibria_tab),
+    "local-stability": Tab("Local stability", local_stability.local_stability_tab, local_stability.applies),
+    "apparent": Tab("Apparent competition", apparent.apparent_tab, apparent.applies),
     "community": Tab("Community", community.community_tab, community.applies),
+    "data": Tab("Data", data.data_tab),
     "runs": Tab("Runs", runs.runs_tab),
     "equations": Tab("Equations", equations.equations_tab),
     "lessons": Tab("Lessons", lessons.lessons_tab),

@@ -16,7 +16,7 @@ _ITERATIONS = 50
 _CONVERGED = 1e-10
 _SAME = 1e-6
 _EVERY_SUBSET_UP_TO = 6
-_TRAIT_CHOICES_LISTED = 9
+_TRAIT_CHOICES_LISTED = 3
 
 
 def search(scenario: Scenario, checkpoint: Callable[[], None] = lambda: None) -> list[Equilibrium]:

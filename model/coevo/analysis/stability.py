@@ -39,11 +39,14 @@ class Equilibrium:
         return f"<Equilibrium: {self.kind}, {self.stability}{family}; {state}>"
 
 
-def describe(problem: Problem, state: Array, directions: Array | None = None) -> Equilibrium:
+def describe(
+    problem: Problem, state: Array, directions: Array | None = None, jacobian: Array | None = None
+) -> Equilibrium:
     """Classify a state at rest. `directions` has one row for each free direction."""
     layout = problem.equations.layout
     directions = np.empty((0, len(state))) if directions is None else np.reshape(directions, (-1, len(state)))
-    jacobian = problem.equations.jacobian(state, problem.constants)
+    if jacobian is None:
+        jacobian = problem.equations.jacobian(state, problem.constants)
     eigenvalues = np.linalg.eigvals(jacobian).astype(complex)
     eigenvalues.real[np.abs(eigenvalues.real) <= _ROUNDING * np.abs(eigenvalues).max()] = 0
     by_size = np.argsort(np.abs(eigenvalues), kind="stable")

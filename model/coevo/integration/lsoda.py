@@ -13,10 +13,11 @@ from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem, Pro
 from coevo.systems.equations import Equations, lambdify
 
 TOLERANCE = 1e-11
+_MOST_OVERFLOWS = 1000
 
 
-class _OutOfStepsError(Exception):
-    pass
+class _StopError(Exception):
+    """Carries the reason out of the solver."""
 
 
 @lru_cache(maxsize=32)
@@ -48,18 +49,21 @@ def integrate(
     from scipy.integrate import ode
 
     rates, settings = compiled_rates(problem.equations), problem.settings.tolist()
-    count, steps = len(problem.start), 0
+    count, steps, overflows = len(problem.start), 0, 0
 
     def derivative(time: float, state: Array) -> list[float]:
-        nonlocal steps
+        nonlocal steps, overflows
         steps += 1
         if steps > max_steps:
-            raise _OutOfStepsError
+            raise _StopError(OUT_OF_STEPS)
         if progress and not steps % 2000:
             progress(min(time / times[-1], 1))
         try:
             return rates(state.tolist(), settings)
         except (ArithmeticError, ValueError):
+            overflows += 1
+            if overflows > _MOST_OVERFLOWS:
+                raise _StopError(DIVERGED) from None
             # A trial step went too far; a huge answer makes the solver shorten it.
             return [1e150] * (count + 1)
 
@@ -80,6 +84,6 @@ def integrate(
             if stopped:
                 break
             rows.append(state[:count].copy())
-    except _OutOfStepsError:
-        stopped = OUT_OF_STEPS
+    except _StopError as error:
+        stopped = str(error)
     return Path(np.array(rows), min(steps, max_steps), stopped)

@@ -10,6 +10,7 @@ from sympy import Add, Expr, Mul, Symbol
 from sympy.simplify.cse_main import tree_cse
 
 from coevo.arrays import Array
+from coevo.systems.derivative import derivative
 from coevo.systems.layout import Layout
 from coevo.systems.symbols import Symbols
 from coevo.systems.system import GENETIC_SD
@@ -113,7 +114,7 @@ class Equations:
 
 def _gradient_terms(fitness: Expr, trait: Symbol) -> list[Expr]:
     # Term by term, since most of a large community's terms do not hold this trait.
-    slopes = [term.diff(trait) for term in Add.make_args(fitness) if trait in term.free_symbols]
+    slopes = [derivative(term, trait) for term in Add.make_args(fitness) if trait in term.free_symbols]
     return [part for slope in slopes for part in Add.make_args(slope)]
 
 

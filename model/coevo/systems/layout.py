@@ -38,7 +38,8 @@ class Target:
         symbol, numbers = self.parameter.symbol, ",".join(str(index + 1) for index in self.entry)
         if not numbers:
             return symbol
-        return f"{symbol},{numbers}" if "_" in symbol else f"{symbol}_{numbers}"
+        symbol, slash, divisor = symbol.partition("/")
+        return f"{symbol}{',' if '_' in symbol else '_'}{numbers}{slash}{divisor}"
 
 
 class Layout:

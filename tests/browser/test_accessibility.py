@@ -1,0 +1,63 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+import coevo
+from coevo_app.views.tabs import TABS, tabs_of
+from support.pages import link_to, open_tab
+
+
+@pytest.mark.parametrize(("preset", "theme"), [("competition-priority", "light"), ("apparent-cycle", "dark")])
+def test_axe_finds_no_serious_fault_on_any_tab(browser, server, preset, theme):
+    with open_tab(browser, server.url + link_to(preset, theme=theme)) as tab:
+        tab.page.get_by_text("Ecology").click()
+        for name in tabs_of(coevo.load(preset)):
+            tab.click(f"tab:{name}")
+            violations = Axe().run(tab.page).response["violations"]
+            serious = [
+                (v["id"], v["nodes"][0]["html"]) for v in violations if v["impact"] in ("serious", "critical")
+            ]
+            assert not serious, name
+
+
+def test_those_two_presets_cover_every_tab():
+    assert set(TABS) == {*tabs_of(coevo.load("competition-priority")), *tabs_of(coevo.load("apparent-cycle"))}
+
+
+def test_the_keyboard_reaches_every_control_with_a_visible_focus(browser, server):
+    with open_tab(browser, server.url) as tab:
+        tab.settled()
+        reached = {}
+        for _ in range(60):
+            tab.page.keyboard.press("Tab")
+            key, outline = tab.page.evaluate(
+                "[document.activeElement.dataset.key, getComputedStyle(document.activeElement).outlineStyle]"
+            )
+            reached[key] = outline
+        wanted = [
+            "model",
+            "pin",
+            "speed_ratio",
+            "tau:typed",
+            "evolution",
+            "log",
+            "plot:phase",
+            "plot:regions",
+            "tab:explore",
+        ]
+        assert {key: reached.get(key) for key in wanted} == dict.fromkeys(wanted, "solid")
+        tab.control("tab:explore").press("ArrowRight")
+        assert tab.settled().control("tab:selection").get_attribute("aria-selected") == "true"
+
+
+def test_presentation_mode_enlarges_type_and_lines(browser, server):
+    def sizes():
+        return tab.settled().page.evaluate(
+            """[[".verdict h2", "fontSize"], [".xtick text", "fontSize"], [".js-line", "strokeWidth"]].map(
+              ([selector, name]) => parseFloat(getComputedStyle(document.querySelector(selector))[name]))"""
+        )
+
+    with open_tab(browser, server.url) as tab:
+        before = sizes()
+        tab.page.get_by_text("View", exact=True).click()
+        tab.click("present")
+        assert all(large > 1.2 * small for large, small in zip(sizes(), before, strict=True))

@@ -1,0 +1,71 @@
+"""Imports run one way, and the public names stay."""
+
+import ast
+import inspect
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import coevo
+import coevo_app
+
+ROOT = Path(__file__).parents[1]
+LAYERS = [
+    "coevo.systems",
+    "coevo.scenario",
+    "coevo.integration",
+    "coevo.analysis",
+    "coevo_app.figures",
+    "coevo_app.ui",
+    "coevo_app.views",
+    "coevo_app.api",
+]
+
+
+def layer(module):
+    return next((k for k, name in enumerate(LAYERS) if f"{module}.".startswith(f"{name}.")), None)
+
+
+def imports():
+    for source in ("model", "app"):
+        for path in (ROOT / source).rglob("*.py"):
+            module = ".".join(path.relative_to(ROOT / source).with_suffix("").parts)
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+                if isinstance(node, ast.ImportFrom):
+                    yield from ((module, f"{node.module}.{alias.name}") for alias in node.names)
+                elif isinstance(node, ast.Import):
+                    yield from ((module, alias.name) for alias in node.names)
+
+
+def test_imports_run_one_way():
+    layered = [(a, b) for a, b in imports() if None not in (layer(a), layer(b))]
+    assert len(layered) > 100
+    assert not [(a, b) for a, b in layered if layer(b) > layer(a)]
+    assert not [(a, b) for a, b in imports() if a.startswith("coevo.") and b.startswith("coevo_app")]
+
+
+def test_the_model_loads_no_interface_library():
+    code = "import sys, coevo; coevo.simulate(coevo.load('lotka-volterra')); print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert "sympy" in loaded
+    assert not {"plotly", "ipywidgets", "anywidget", "matplotlib", "IPython", "coevo_app"} & set(loaded)
+
+
+PROMISED = [line.split(maxsplit=1) for line in (ROOT / "tests/support/promised.txt").read_text().splitlines()]
+
+
+@pytest.mark.parametrize(("name", "arguments"), PROMISED)
+def test_promised_calls_keep_their_arguments(name, arguments):
+    package, attribute = name.split(".")
+    parameters = inspect.signature(
+        getattr({"coevo": coevo, "coevo_app": coevo_app}[package], attribute)
+    ).parameters
+    positional, _, keywords = (part.split() for part in arguments.partition("*"))
+    assert list(parameters)[: len(positional)] == positional
+    assert set(keywords) <= set(parameters)
+    added = [p for key, p in parameters.items() if key not in positional + keywords]
+    assert all(p.default is not p.empty or p.kind is p.VAR_KEYWORD for p in added)
