@@ -15,14 +15,10 @@ from coevo.integration.taylor import Translator, needs_compact_mode
 from coevo.systems.equations import Equations
 
 TOLERANCE = 1e-11
+LANES = heyoka.recommended_simd_size()
 # Small enough to stay out of the error norm, however much a tangent grows in one call.
 _TANGENT_SCALE = 1e-150
 _compiling = threading.Lock()
-
-
-def lanes(equations: Equations) -> int:
-    """Two vectors side by side hide each other's latency, in unrolled code."""
-    return heyoka.recommended_simd_size() * (1 if needs_compact_mode(equations) else 2)
 
 
 def _system(equations: Equations, with_tangent: bool) -> list[tuple[Any, Any]]:
@@ -50,7 +46,7 @@ def _system(equations: Equations, with_tangent: bool) -> list[tuple[Any, Any]]:
 def _compiled(equations: Equations, with_tangent: bool) -> tuple[Any, list[Any]]:
     """An integrator that is only ever copied, and its idle copies."""
     system = _system(equations, with_tangent)
-    state = np.zeros((len(system), lanes(equations)))
+    state = np.zeros((len(system), LANES))
     compact = needs_compact_mode(equations)
     return heyoka.taylor_adaptive_batch(system, state, tol=TOLERANCE, compact_mode=compact), []
 
@@ -71,8 +67,7 @@ def sample(
 ) -> tuple[Array, Array, Array]:
     """Rows of shape (count + 1, variables, cases), NaN where not reached; the steps; and who overflowed."""
     size, cases = len(equations.state), len(span)
-    width = lanes(equations)
-    order = np.minimum(np.arange(-(-cases // width) * width), cases - 1)
+    order = np.minimum(np.arange(-(-cases // LANES) * LANES), cases - 1)
     initial = np.zeros((len(start) + 1, len(order)))
     initial[size:-1] = start[size:, order] * _TANGENT_SCALE
     parameters = np.concatenate([settings, start[:size]])[:, order]
@@ -82,9 +77,9 @@ def sample(
     with _integrator(equations, len(start) > size) as integrator:
         state, pars = integrator.state, integrator.pars
         parameters = parameters[: len(pars)]
-        for first in range(0, cases, width):
+        for first in range(0, cases, LANES):
             tick()
-            batch = slice(first, first + width)
+            batch = slice(first, first + LANES)
             integrator.set_time(0.0)
             state[:], pars[:] = initial[:, batch], parameters[:, batch]
             grid = fractions * spans[batch]
@@ -100,7 +95,7 @@ def sample(
     if np.isnan(rows[-1, 0]).any():
         broken = np.array([result[0] == overflow for result in results[:cases]])
         # One lane's overflow stops its whole batch.
-        batches = np.arange(cases) // width
+        batches = np.arange(cases) // LANES
         again = np.flatnonzero(np.isin(batches, batches[broken]) & ~broken)
         if again.size:
             rows[:, :, again], steps[again], broken[again] = sample(

@@ -24,11 +24,13 @@ class Remark(IntEnum):
     NEUTRAL = 9
     DRIFTING = 10
     SKIPPED = 11
+    UNASKED = 12
 
 
 WORDS = {
     Remark.NONE: "",
     Remark.PENDING: "It has not been computed.",
+    Remark.UNASKED: "It was only run to t_end.",
     Remark.CREEPING: "The state was still changing slowly when the budget of steps ran out.",
     Remark.RARE: "A species was very rare, but might still return, when the budget of steps ran out.",
     Remark.OSCILLATING: "The oscillation had not settled into a pattern when the budget of steps ran out.",
@@ -57,7 +59,7 @@ class Verdicts:
     final: Array
     low: Array
     high: Array
-    #: The states whose values depend smoothly on the start, and so do not identify an attractor.
+    #: States that do not identify an attractor: they vary smoothly with the start, or nobody carries them.
     free: Array
 
     @classmethod

@@ -157,6 +157,9 @@ class Watch:
         chosen = chosen & ~doubtful
         skipped = (self.skips[cells] > 0) & (found["remark"] == Remark.NONE)
         found.update(remark=np.where(skipped, Remark.SKIPPED, found["remark"]), survivors=~gone)
+        found["free"] = np.where(
+            gone[self.owner], (np.arange(self.size) >= self.species)[:, None], found["free"]
+        )
         found.update({name: self.plain(found[name], gone) for name in ("final", "low", "high")})
         for name, value in {**found, "time": self.time[cells]}.items():
             getattr(self.verdicts, name)[..., cells[chosen]] = value[..., chosen]

@@ -1,0 +1,65 @@
+"""Random scenarios, and a check of an outcome against a far longer run that knows nothing of it."""
+
+import numpy as np
+
+import coevo
+
+
+def random_scenario(base, rng, *, wild=False):
+    """Values near those of `base`, or if `wild` anywhere on the sliders; now and then one is zero."""
+    layout = base._layout
+    while True:
+        changes = {}
+        for parameter in (*layout.system.parameters, *layout.starts):
+            low, high = parameter.slider
+            for name in layout.entries(parameter.name):
+                if not np.isfinite(base[name]):
+                    continue
+                if wild:
+                    value = low * (high / low) ** rng.random() if parameter.log else rng.uniform(low, high)
+                elif parameter.domain == "real":
+                    value = base[name] + rng.normal(0, 0.5 if parameter.group == "start" else 0.1)
+                else:
+                    value = base[name] * rng.lognormal(0, 0.4)
+                may_vanish = parameter.name in ("predator", "prey", "species", "sigma_G", "beta_G")
+                changes[name] = 0.0 if may_vanish and rng.random() < 0.04 else value
+        try:
+            return base.replace(changes)
+        except coevo.InputError:
+            continue
+
+
+def objections(scenario, found, *, longer=10, max_steps=1_500_000):
+    """What the end of a run `longer` times as long has against `found`; None if it cannot be run."""
+    end = max(longer * found.time, 2e4)
+    window = found.period or end / 4
+    if end > 1e7 or window > end / 2:
+        return None
+    try:
+        run = coevo.simulate(scenario, times=np.linspace(end - window, end, 4001), max_steps=max_steps)
+    except coevo.SimulationError:
+        return None
+    species, said = scenario._layout.species, []
+    for name in species:
+        depth = run.log10(name)
+        if name in found.survivors:
+            low, high = found.ranges[name]
+            slack = 0.3 if found.kind in ("chaos", "quasiperiodic") else 0.01
+            if abs(run[name].min() - low) > slack * high or abs(run[name].max() - high) > 3 * slack * high:
+                said.append(
+                    f"{name} spans {run[name].min():g} to {run[name].max():g}, not {low:g} to {high:g}"
+                )
+            if found.period and abs(depth[-1] - depth[0]) > 0.01 * np.ptp(depth) + 1e-5:
+                said.append(f"{name} does not repeat")
+        elif scenario[name] > 0 and not (depth.max() < -8 and depth[-1] < depth[0]):
+            said.append(f"{name} is not dying out")
+    traits = [name for name in scenario.states if name.replace("_trait", "") in set(found.survivors) - {name}]
+    speeds = [abs(run[name][-1] - run[name][0]) / window for name in traits]
+    if found.speed:
+        if not any(
+            abs(speed / found.speed - 1) < (0.2 if found.kind == "chaos" else 2e-3) for speed in speeds
+        ):
+            said.append(f"the speeds are {speeds}, not {found.speed}")
+    elif found.kind in ("equilibrium", "cycle") and max(speeds, default=0) * end > 0.5:
+        said.append(f"the traits still move at {speeds}")
+    return said
