@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import expm
-from support.reference import EXPECTED, presets_with
 
 import coevo
 from coevo.analysis import competition, lotka_volterra
@@ -13,6 +12,7 @@ from coevo.analysis.equilibria import exact_equilibria, in_order
 from coevo.analysis.linear import Linear, respond
 from coevo.analysis.search import search
 from coevo.integration.problem import Problem
+from support.reference import EXPECTED, presets_with
 
 PRESETS = [name for name in presets_with("interior_equilibria") if name.startswith(("lotka", "comp", "appa"))]
 CLASSICAL, RIVALS = coevo.load("lotka-volterra"), coevo.load("competition-priority")

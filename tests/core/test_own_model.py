@@ -26,9 +26,22 @@ m, n = TRAITS
 HALF = sympy.Rational(1, 2)
 STEEPNESS = Parameter("steepness", "s", "steepness of attack", per="pair", slider=(0, 8))
 POOL = {
-    **{"alpha": 0.05, "tau": 0.3, "theta": 0.1, "e": 0.1, "d": 0.1, "r": 0.5, "K": 200, "cost": 0.1},
-    **{"rho": 0.5, "gamma": 0.6, "phi": 0, "steepness": 4},
-    **{"sigma": 0.25, "beta": 0.2, "sigma_G": 0.15, "beta_G": 0.1},
+    "alpha": 0.05,
+    "tau": 0.3,
+    "theta": 0.1,
+    "e": 0.1,
+    "d": 0.1,
+    "r": 0.5,
+    "K": 200,
+    "cost": 0.1,
+    "rho": 0.5,
+    "gamma": 0.6,
+    "phi": 0,
+    "steepness": 4,
+    "sigma": 0.25,
+    "beta": 0.2,
+    "sigma_G": 0.15,
+    "beta_G": 0.1,
 }
 
 

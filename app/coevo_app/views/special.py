@@ -3,9 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from coevo.systems import apparent_competition, competition, lotka_volterra
 from coevo.systems.system import System
 from coevo_app.ui.nodes import Node
 from coevo_app.ui.page import Page
+from coevo_app.views import apparent, apparent_psi, classical, local_stability
 from coevo_app.views.verdict import Verdict
 
 
@@ -18,4 +20,29 @@ class Special:
     explore: tuple[str, ...] = ()
 
 
-SPECIAL: dict[System, Special] = {}
+_PLANAR = {
+    "phase": classical.plane,
+    "jacobian": local_stability.working,
+    "trace-determinant": local_stability.trace_determinant,
+    "perturbation": local_stability.perturbation,
+    "portrait": local_stability.portrait,
+}
+_APPARENT = {
+    "psi": apparent_psi.psi,
+    "conditions": apparent_psi.conditions,
+    "slow-curve": apparent.slow_curve,
+    "slow-selection": apparent.slow_selection,
+    "harm-or-help": apparent.harm_or_help,
+}
+
+SPECIAL: dict[System, Special] = {
+    lotka_volterra.SYSTEM: Special(
+        classical.predation_verdict,
+        {**_PLANAR, "conserved": classical.conserved},
+        ("phase", "densities", "conserved"),
+    ),
+    competition.SYSTEM: Special(classical.competition_verdict, _PLANAR, ("phase", "densities", "regions")),
+    apparent_competition.SYSTEM: Special(
+        apparent_psi.verdict, _APPARENT, ("densities", "phase", "traits", "psi")
+    ),
+}

@@ -80,7 +80,7 @@ class Community:
         return found
 
     def slow_curve(self, traits: Array) -> tuple[Array, Array]:
-        """Which of the seven attracts every start with all present, at each frozen trait; and its densities."""
+        """Which of the seven attracts at each frozen trait, if all start present; and its densities."""
         found = self.frozen(traits)
         predator, first, second = found[_EVERYONE]
         which = np.select([~(predator > 0), second <= 0, first <= 0], [_BOTH_PREY, 4, 5], _EVERYONE)
@@ -150,22 +150,20 @@ def equilibria(scenario: Scenario) -> list[Equilibrium] | None:
         first, second = community.best.tolist()
         both, everyone = community.resting_traits_without_predator().tolist(), community.psi_zeros().tolist()
         places = [[start], first, second, both, first, second, everyone]
-    cases = [(which, trait) for which, traits in enumerate(places) for trait in traits]
-    frozen = community.frozen(np.array([trait for _, trait in cases]))
-    exists, problem, along_trait = feasible(frozen), Problem.of(scenario), np.array([0.0, 0, 0, 1])
+    kinds, traits = np.repeat(range(7), [len(place) for place in places]), np.concatenate(places)
+    frozen, cases = community.frozen(traits), np.arange(len(traits))
+    exists = feasible(frozen)[kinds, cases]
+    states = np.column_stack([frozen[kinds, :, cases], traits])[exists]
+    problem, along_trait = Problem.of(scenario), np.array([0.0, 0, 0, 1])
+    jacobians = problem.equations.jacobian(states.T, problem.constants[:, None])
     return [
-        describe(
-            problem,
-            np.append(frozen[which, :, case], trait),
-            None if evolves and which != _NOBODY else along_trait,
-        )
-        for case, (which, trait) in enumerate(cases)
-        if exists[which, case]
+        describe(problem, state, None if evolves and kind != _NOBODY else along_trait, jacobian=jacobian)
+        for kind, state, jacobian in zip(kinds[exists], states, jacobians, strict=True)
     ]
 
 
 def densities_alone(scenario: Scenario) -> Array:
-    """Where each prey settles with the predator but without the other prey, so that the predator specialises."""
+    """Where each prey settles without the other prey, so that the predator specialises on it."""
     community = Community.of(scenario)
     attack = community.peak if scenario["sigma_G"] > 0 else community.attack(scenario["predator_trait"])
     with np.errstate(divide="ignore", over="ignore"):

@@ -103,7 +103,7 @@ def separatrix(scenario: Scenario, limits: tuple[float, float]) -> Array | None:
             beyond = max((point - top).real, (point - top).imag)
             if beyond > 0 if sign > 0 else beyond < -9:
                 break
-            # Runge-Kutta steps in arc length: short near the saddle, long where densities are too small to see.
+            # Runge-Kutta steps in arc length: short near the saddle, long where densities are tiny.
             step = min(0.5 * abs(point - centre), 0.06 * max(1.0, -beyond))
             first = backwards(point)
             second = backwards(point + step / 2 * first)

@@ -63,8 +63,8 @@ class AverageCheck:
                 more = min(2 * self.nodes, MAX_NODES)
                 remedy = f", or give define_model nodes={more}" if more > self.nodes else ""
                 raise InputError(
-                    f"The mean {self.what} is not accurate at {listed}: quadrature with {self.nodes} nodes is "
-                    f"off by {error:.1e} of its size, and {TOLERANCE:.0e} is allowed. Make the function "
+                    f"The mean {self.what} is not accurate at {listed}: quadrature with {self.nodes} nodes "
+                    f"is off by {error:.1e} of its size, and {TOLERANCE:.0e} is allowed. Make the function "
                     f"gentler or the trait SDs smaller{remedy}."
                 )
 

@@ -145,9 +145,9 @@ def _symbol(role: str, name: str, guilds: tuple[str, ...], declared: Mapping[str
         )
     if len(guilds) == 1 and owner not in (*guilds, "one"):
         raise InputError(
-            f"{role} takes {name}, which belongs to each {owner}, but {role} belongs to the {guilds[0]} alone. "
-            f'Use the trait {"m" if guilds[0] == "predator" else "n"}, and parameters with per="{guilds[0]}" '
-            'or per="one".'
+            f"{role} takes {name}, which belongs to each {owner}, but {role} belongs to the {guilds[0]} "
+            f"alone. Use the trait {'m' if guilds[0] == 'predator' else 'n'}, and parameters with "
+            f'per="{guilds[0]}" or per="one".'
         )
     return symbol
 
