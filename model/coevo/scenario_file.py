@@ -13,7 +13,7 @@ from coevo.errors import InputError, match_name, quoted
 from coevo.limits import MAX_SCENARIO_BYTES
 from coevo.scenario import Scenario
 from coevo.systems.system import System
-from coevo.text import decode
+from coevo.text import decode, looks_garbled
 
 FORMAT = 1
 _PRESETS = Path(__file__).parent / "presets"
@@ -62,7 +62,7 @@ def loads(data: str | bytes, *, model: System | None = None) -> Scenario:
     """The scenario in the contents of a file."""
     if len(data) > MAX_SCENARIO_BYTES:
         raise InputError("The scenario file is over the limit of 1 MB. Check that it is the right file.")
-    text = data if isinstance(data, str) else decode(data, "The scenario file")[0]
+    text = _text(data)
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -91,10 +91,25 @@ def loads(data: str | bytes, *, model: System | None = None) -> Scenario:
     return Scenario(**fields)
 
 
+def _text(data: str | bytes) -> str:
+    text, guessed = (
+        (data.removeprefix("\ufeff"), False) if isinstance(data, str) else decode(data, "The scenario file")
+    )
+    if not text.strip():
+        raise InputError("The scenario file is empty. Save it again, or choose another.")
+    for number, line in enumerate(text.split("\n") if guessed else (), 1):
+        if looks_garbled(line.partition("#")[0]):
+            raise InputError(
+                f"Line {number} of the scenario file is in a code page that cannot be told from its bytes. "
+                "Save it again with the encoding UTF-8."
+            )
+    return text
+
+
 def _syntax_message(text: str, error: Exception) -> str:
     place = re.search(r"at line (\d+)", str(error))
     lines = text.split("\n")
-    line = (lines[int(place[1]) - 1] if place else lines[-1]).strip()
+    line = (lines[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]).strip(" \t\r")
     if re.search("[“”„‘’]", line):
         remedy = 'Replace the curly quotes with straight ones (").'
     elif re.search(r"=\s*-?\d+,\d", line):
@@ -103,6 +118,12 @@ def _syntax_message(text: str, error: Exception) -> str:
         remedy = "Write a digit before the decimal point, such as 0.25."
     elif re.search("[\u00a0\u2212\u2013\u200b]", line):
         remedy = "Retype it: it holds a special space or dash from a word processor."
+    elif line.startswith("```"):
+        remedy = "Delete the lines of backticks, which were copied along with it."
+    elif re.match(r"(model|title|notes)\s*=\s*[^\s\"']", line, re.IGNORECASE):
+        remedy = "Put the text in double quotes."
+    elif "\\" in line and not text.startswith("{"):
+        remedy = "Write each backslash twice, or put the text in single quotes."
     elif text.startswith("{\\rtf"):
         remedy = "It was saved as rich text. Save it as plain text."
     else:

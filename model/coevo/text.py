@@ -12,7 +12,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# What the "surrogateescape" handler leaves for each byte that is not UTF-8, as a Western letter.
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f“”„‘’«»–—…\u00a0]{3}|[ƒ†‡ˆ¸¨¯¦¤¬\ufffd]|[a-z][³¹¿£¥¾][a-z]")
 _NUMBER = re.compile(r"[+-]?(([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[+-]?[0-9]+)?|inf)", re.IGNORECASE)
+#: Full-width digits and typographic signs, as their plain forms.
+PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．，＋－−–", "0123456789.,+---")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
@@ -33,15 +38,20 @@ def decode(data: bytes, what: str = "The file") -> tuple[str, bool]:
             raise InputError(
                 f"{what} is damaged: it is not valid {encoding}. Save it again as UTF-8."
             ) from None
-        text, guessed = data.decode("cp1252", errors="replace"), True
+        text, guessed = data.decode("utf-8", "surrogateescape").translate(_WESTERN), True
     if "\0" in text:
         raise InputError(f"{what} is not text: it holds binary data. Choose a plain text file.")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), guessed
 
 
+def looks_garbled(text: str) -> bool:
+    """Whether text whose encoding was guessed shows the signs of another code page, such as Cyrillic."""
+    return bool(_NOT_WESTERN.search(text))
+
+
 def parse_number(text: str, name: str) -> float:
     """A typed number, with a decimal point or a decimal comma."""
-    typed = text.strip().replace("−", "-")
+    typed = text.strip().translate(PLAIN_DIGITS)
     if len(typed) > 400 or not _NUMBER.fullmatch(typed):
         raise InputError(f"{name} = {quoted(text)} is not a number. Type one such as 0.25, 0,25 or 1e-3.")
     if _THOUSANDS.fullmatch(typed):

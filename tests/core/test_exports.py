@@ -14,7 +14,7 @@ import sympy
 from hypothesis import given, settings
 
 import coevo
-from coevo.exports import export
+from coevo import export
 from coevo.exports.formulas import printable
 from coevo.systems import SYSTEMS
 from coevo.systems.parameters import Parameter
@@ -150,6 +150,13 @@ def test_a_users_model_with_names_that_other_tools_keep_for_themselves(agrees):
     agrees(own_model(names, fitness))
 
 
+def test_a_model_averaged_by_quadrature(agrees):
+    model = coevo.define_model("saturating", growth=lambda n, rho, gamma: rho / (1 + (n / gamma) ** 2))
+    base = coevo.load("fig8-focus")
+    parameters = {parameter.name: base[parameter.name] for parameter in model.parameters}
+    agrees(coevo.Scenario(model, parameters, base.initial, 200))
+
+
 def test_a_function_that_a_format_lacks_is_refused_by_name(tmp_path):
     scenario = own_model(["g"], lambda s: [sympy.erf(s.N[0]) - 1, s.g - s.M[0]])
     with pytest.raises(coevo.InputError, match="cannot be exported to SBML: its equations hold erf"):
@@ -175,8 +182,17 @@ def test_an_sbml_start_can_be_changed():
 
 
 def test_awkward_titles_and_notes_change_nothing(agrees):
-    lines = ["ends in \\", "par r=9", "#include other.ode", "x[1..3]'=1", "int{x}", "y" * 5000, *AWKWARD]
-    for shift in (0, 1, 2, 3, 4):
+    lines = [
+        "ends in \\",
+        "par r=9",
+        "include other.ode",
+        "done",
+        "x[1..3]'=1",
+        "int{x}",
+        "y" * 5000,
+        *AWKWARD,
+    ]
+    for shift in range(6):
         text = "\n".join(lines[shift:])
         agrees(coevo.load("lotka-volterra").replace(title=text, notes=text, t_end=5))
 

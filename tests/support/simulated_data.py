@@ -1,10 +1,22 @@
 """Noisy counts from a scenario. Run as a script, this prints the example that Coevo ships."""
 
+import os
+from pathlib import Path
+
 import numpy as np
+import pytest
 
 import coevo
 
 EXAMPLE_TRUTH = {"r": 0.7, "alpha": 0.04, "e": 0.4, "d": 0.55, "predator_1": 8, "prey_1": 60}
+
+
+def public_data(name):
+    """A published data set, which the project does not redistribute."""
+    path = Path(os.environ.get("COEVO_PUBLIC_DATA") or Path(__file__).parents[3] / "shared" / "data") / name
+    if not path.exists():
+        pytest.skip(f"{name} is absent: set COEVO_PUBLIC_DATA to a folder that holds it")
+    return path
 
 
 def simulated_csv(scenario, times, columns, noise, seed, *, digits=4):

@@ -83,8 +83,8 @@ def fit(
         )
     if (explained := max(search.explained(best), 0)) < _POOR:
         warnings.append(
-            f"The fit explains only {explained:.0%} of the variation in the data. Check which column is which "
-            "species, fit more values or the starts, or try another model."
+            f"The fit explains only {explained:.0%} of the variation in the data. Check which column is "
+            "which species, fit more values or the starts, or try another model."
         )
     residuals = {series.column: np.full(len(data.time), np.nan) for series in observations.series}
     for series, found in zip(observations.series, observations.residuals(run), strict=True):

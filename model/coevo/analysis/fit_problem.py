@@ -106,7 +106,8 @@ def state_named(scenario: Scenario, name: str) -> str:
 
 def free_targets(scenario: Scenario, free: Iterable[str]) -> list[Target]:
     """One target for each single value under the names."""
-    layout, targets = scenario._layout, {}
+    layout = scenario._layout
+    targets: dict[int, Target] = {}
     for name in free:
         for entry in layout.entries(str(name)):
             target = layout.find(entry)
@@ -151,7 +152,7 @@ class Unknowns:
         )
 
     def _beginning(self, k: int, observations: Observations) -> float:
-        """The scenario's value; or an ordinary one in place of 0 or an absent K, where no search can begin."""
+        """The scenario's value; or an ordinary one for 0 or an absent K, where no search can begin."""
         value, state = self.scenario[self.names[k]], self.states[k]
         if self.signed[k] or 0 < value < np.inf:
             return float(np.clip(value, -1e100 if self.signed[k] else 1e-100, 1e100))

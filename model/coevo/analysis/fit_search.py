@@ -20,6 +20,7 @@ from coevo.integration.simulate import simulate
 from coevo.systems.equations import equations_of
 
 _MOST_SEARCHES = 12
+_JUMPS = np.log(10) * np.arange(-8, 9)
 _LEAST_STEP_BUDGET = 20_000
 
 
@@ -52,7 +53,7 @@ class Search:
         return simulate(scenario, times=times, max_steps=budget or self._budget, progress=self._report)
 
     def residuals(self, point: Array, count: int | None = None) -> Array:
-        """Over the first `count` times. All are NaN where the model cannot be run, which turns a step back."""
+        """Over the first `count` times. NaN where the model cannot be run, which turns a step back."""
         observations = self.observations
         with suppress(InputError, SimulationError):
             found = np.concatenate(observations.residuals(self.run(point, count))) / self.unit
@@ -76,7 +77,7 @@ class Search:
                 break
         if not found:
             raise InputError(
-                f"The fit cannot begin, as the model cannot be run over the data's times: {failure.rstrip('.')}. "
+                f"The model cannot be run over the data's times: {failure.rstrip('.')}. "
                 "Set the values nearer to the data, or give the time in a larger unit."
             )
         # Of equally good answers the first is taken: it stays nearest to the scenario's values.
@@ -145,8 +146,14 @@ class Search:
             # A weak pull keeps in place whatever the slopes say nothing about.
             return np.concatenate([*(changes[k] - slopes[k] for k in slopes), 0.01 * (trial - point)])
 
-        minimum = self._descend(mismatch, point, 100)
-        return minimum.point if minimum else point
+        # Counts in other units can put a value many powers of ten out, where no slope would lead back.
+        rough = point
+        for direction in np.eye(len(point))[~self.unknowns.signed]:
+            trials = [self.unknowns.inside(rough + jump * direction) for jump in _JUMPS]
+            with np.errstate(over="ignore"):
+                rough = min(trials, key=lambda t: np.nan_to_num(np.sum(mismatch(t) ** 2), nan=np.inf))
+        minima = [found for begin in (point, rough) if (found := self._descend(mismatch, begin, 100))]
+        return min(minima, key=lambda found: found.squares).point if minima else point
 
     def _grown(self, point: Array) -> Array:
         """Fit ever more of the data, so that the model is never a whole cycle out of step."""

@@ -1,4 +1,4 @@
-"""Numbers in a table's cells. Whether a comma is a decimal mark is settled for a whole file, never guessed."""
+"""Numbers in a table's cells. A cell such as 1,234 is read by the evidence of the others, or refused."""
 
 import math
 import re
@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from coevo.errors import InputError, quoted
+from coevo.text import PLAIN_DIGITS
 
 _MISSING = frozenset(
     ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "\\n", "none", "nd", "n.d.", "missing")
 ) | {"-", "--", "–", "—", "?", ".", ".."}
-_PLAIN = str.maketrans("０１２３４５６７８９．，＋－−–’\u00a0\u202f\u2009", "0123456789.,+---'   ")
+_PLAIN = PLAIN_DIGITS | str.maketrans("’\u00a0\u202f\u2009", "'   ")
 _WRAPPED = re.compile(r"""="(.*)"|'(.*?)'?""")
 
 

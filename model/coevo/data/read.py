@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +30,9 @@ class Data:
     time_name: str
     notes: tuple[str, ...]
     _series: Mapping[str, Array]
+    _time_column: str
+    #: A workbook's sheets, with the one that was read first.
+    _sheets: tuple[str, ...] = ()
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -45,7 +48,7 @@ class Data:
 
 def column_named(data: Data, name: str) -> str:
     wanted = " ".join(name.split()) if isinstance(name, str) else name
-    if str(wanted).lower() == data.time_name.lower():
+    if str(wanted).lower() == data._time_column.lower():
         raise InputError(f"The column {quoted(name)} is read as the time. Name another as the time column.")
     return match_name(wanted, data.columns, "column of numbers")
 
@@ -78,11 +81,12 @@ def parse_data(content: bytes, *, time: str | None = None, sheet: str | None = N
     several = len(candidates) > 1
     notes = [f"Read the sheet {quoted(chosen.name)}, of {len(candidates)} in the workbook."] * several
     try:
-        return _data(chosen, time, notes)
+        data = _data(chosen, time, notes)
     except InputError as error:
         if several:
             raise InputError(f"In the sheet {quoted(chosen.name)}: {error}") from None
         raise
+    return replace(data, _sheets=(chosen.name, *(other.name for other in candidates if other is not chosen)))
 
 
 def _data(sheet: Sheet, time: str | None, notes: list[str]) -> Data:
@@ -113,7 +117,7 @@ def _data(sheet: Sheet, time: str | None, notes: list[str]) -> Data:
         notes.append(f"Some times under {quoted(clock.name)} repeat; those rows count as replicates.")
     if sheet.guessed_encoding and not all(column.name.isascii() for column in columns):
         notes.append("The file was read as Western Windows text. If names look wrong, save it as UTF-8.")
-    return Data(_frozen(times[order]), time_name, tuple(notes), series)
+    return Data(_frozen(times[order]), time_name, tuple(notes), series, clock.name)
 
 
 def _time_column(columns: list[Column], wanted: str | None, notes: list[str]) -> Column:
@@ -143,9 +147,9 @@ def _times(column: Column, numbers: Numbers, notes: list[str]) -> tuple[Array, s
         times, name = dates.elapsed(column)
         notes.append(f"Time is in {name}, so rates are per {name.split()[0][:-1]}.")
         return np.array(times), name
-    if (row := numbers.first_text(column)) is not None:
+    if (wrong := numbers.first_text(column)) is not None:
         raise InputError(
-            f"{column.place(row)}, which is not a time. Give plain numbers, or dates such as 2024-02-01, "
+            f"{column.place(wrong)}, which is not a time. Give plain numbers, or dates such as 2024-02-01, "
             "and one table in a file."
         )
     if _looks_like_packed_dates(column):

@@ -1,7 +1,7 @@
 """Find the table among a sheet's titles, comments and totals."""
 
 import re
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from coevo.data.cells import Column
 from coevo.data.rows import Row, Sheet, is_value
@@ -30,15 +30,7 @@ def has_counts(sheet: Sheet) -> bool:
 def columns(sheet: Sheet, notes: list[str]) -> list[Column]:
     """The table's columns, with distinct names. `notes` gains a line for each thing left out or assumed."""
     rows = sheet.rows
-    first = next((k for k, row in enumerate(rows) if _holds_data(row)), None)
-    if first is None:
-        raise InputError(f"The data file has no rows with a time and a count. {LAYOUT}")
-    filled = {k for row in rows[first:][:50] if _holds_data(row) for k, cell in enumerate(row.cells) if cell}
-    header = _header(rows[:first][-50:], filled)
-    if header:
-        # A first row with a time and no readable count still belongs to the table.
-        below = range(rows.index(header) + 1, first)
-        first = next((k for k in below if is_value(rows[k].cells[0])), first)
+    header, first = _beginning(rows)
     body = [row for row in rows[first:] if not row.is_comment]
     if header and _runs_across(header, body):
         notes.append("Time runs along a row of this file, so each row is read as a series.")
@@ -68,6 +60,25 @@ def columns(sheet: Sheet, notes: list[str]) -> list[Column]:
         taken.add(unique.lower())
         found.append(Column(unique, cells, lines))
     return found
+
+
+def _beginning(rows: list[Row]) -> tuple[Row | None, int]:
+    """The row of column names, and the place of the first row of data."""
+    places = list(islice((k for k, row in enumerate(rows) if _holds_data(row)), 50))
+    if not places:
+        raise InputError(f"The data file has no rows with a time and a count. {LAYOUT}")
+    first = places[0]
+    timed = next((k for k in places if is_value(_lead(rows[k]))), first)
+    # Above the first row that opens with a number, a title may hold numbers too, and so may the names.
+    if any(any(map(names_time, row.cells)) for row in rows[first + 1 : timed]):
+        first = timed
+    filled = {n for k in places if k >= first for n, cell in enumerate(rows[k].cells) if cell}
+    header = _header(rows[:first][-50:], filled)
+    if header is None:
+        return (rows[first], timed) if timed == first + 1 else (None, first)
+    # A first row with a time and no readable count still belongs to the table.
+    below = range(rows.index(header) + 1, first)
+    return header, next((k for k in below if is_value(rows[k].cells[0]) and not rows[k].is_comment), first)
 
 
 def _holds_data(row: Row) -> bool:
@@ -103,7 +114,8 @@ def _runs_across(header: Row, body: list[Row]) -> bool:
 
 
 def _without_remarks(body: list[Row], header: Row | None, notes: list[str]) -> list[Row]:
-    kept, skipped = body[:1], []
+    kept = body[:1]
+    skipped: list[Row] = []
     for row in body[1:]:
         repeats_header = header is not None and row.cells == header.cells
         (skipped if repeats_header or _is_remark(row, body[0]) else kept).append(row)
