@@ -85,14 +85,15 @@ class Monkey:
 
 
 def check(tab):
-    """The address, the controls and the picture all tell the same story. Returns whether a curve was compared."""
+    """The address, the controls and the picture must agree. Returns whether a curve was compared."""
     scenario = tab.settled(jobs=False).scenario
     assert not tab.faults
     assert "fault of its own" not in tab.text
     assert tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     shown = tab.page.evaluate(
         """Object.fromEntries([...document.querySelectorAll(".side input.number")].map(
-          e => [e.closest(".slider").querySelector("select")?.value ?? e.dataset.key.replace(":typed", ""), e.value]))"""
+          e => [e.closest(".slider").querySelector("select")?.value ?? e.dataset.key.split(":")[0], e.value]
+        ))"""
     )
     for name, text in shown.items():
         assert not text or float(text) == pytest.approx(scenario[name], rel=1e-5), name

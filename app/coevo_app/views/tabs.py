@@ -15,6 +15,7 @@ from coevo_app.views import (
     explore,
     lessons,
     local_stability,
+    maps,
     runs,
     selection,
 )
@@ -33,6 +34,7 @@ TABS = {
     "local-stability": Tab("Local stability", local_stability.local_stability_tab, local_stability.applies),
     "apparent": Tab("Apparent competition", apparent.apparent_tab, apparent.applies),
     "community": Tab("Community", community.community_tab, community.applies),
+    "maps": Tab("Maps", maps.maps_tab),
     "data": Tab("Data", data.data_tab),
     "runs": Tab("Runs", runs.runs_tab),
     "equations": Tab("Equations", equations.equations_tab),
