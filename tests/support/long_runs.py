@@ -3,6 +3,7 @@
 import numpy as np
 
 import coevo
+from coevo.limits import MAX_T_END
 
 
 def random_scenario(base, rng, *, wild=False):
@@ -33,7 +34,7 @@ def objections(scenario, found, *, longer=10, max_steps=1_500_000):
     """What the end of a run `longer` times as long has against `found`; None if it cannot be run."""
     end = max(longer * found.time, 2e4)
     window = found.period or end / 4
-    if end > 1e7 or window > end / 2:
+    if end > MAX_T_END or window > end / 2:
         return None
     try:
         run = coevo.simulate(scenario, times=np.linspace(end - window, end, 4001), max_steps=max_steps)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.integration import lsoda, tangent
+from coevo.integration import lsoda_leg
 from coevo.integration.problem import OUT_OF_STEPS, Path, Problem
 
 #: LSODA's evaluations that cover about as much ground as one Taylor step.
 _EVALUATIONS_PER_STEP = 24
-_LSODA_TOLERANCE = 1e-10
 _MOST_STEPS_IN_A_FLOW = 200_000
+_MOST_FAILURES = 12
 
 
 class Leg(NamedTuple):
@@ -34,7 +34,7 @@ class Ensemble:
         self.problem, self.equations, self.tick = problem, problem.equations, tick
         self.species = self.equations.species_count
         self.on_lsoda = np.full(problem.start.shape[1], engine == "scipy")
-        self._settings = problem.settings
+        self._settings, self._failures = problem.settings, np.zeros(len(self.on_lsoda), int)
 
     def sample(self, cells: Array, start: Array, span: Array, count: int, max_steps: int) -> Leg:
         """`count` even intervals of each span. If `start` has twice the rows, the rest is a tangent."""
@@ -61,7 +61,10 @@ class Ensemble:
             rows[:, :, k] = np.nan
             rows[: len(path.rows), :, k] = path.rows
             steps[k] = path.steps / _EVALUATIONS_PER_STEP
-            failed[k] = path.stopped not in (None, OUT_OF_STEPS)
+            # A fresh start on a shorter span often cures a failure.
+            if path.stopped not in (None, OUT_OF_STEPS):
+                self._failures[cells[k]] += 1
+                failed[k] = self._failures[cells[k]] > _MOST_FAILURES
         duration = span.copy()
         for k in np.flatnonzero(~np.isfinite(rows[-1]).all(axis=0)):
             reached = max(int(np.argmin(np.isfinite(rows[:, :, k]).all(axis=1))) - 1, 0)
@@ -73,9 +76,7 @@ class Ensemble:
         size, allowed = len(self.equations.state), max_steps * _EVALUATIONS_PER_STEP
         constants, present = self.problem.constants[:, cell], self.problem.present[:, cell]
         problem = Problem(self.equations, constants, present, start[:size])
-        if len(start) > size:
-            return tangent.integrate(problem, start[size:], times, allowed, _LSODA_TOLERANCE)
-        return lsoda.integrate(problem, times, allowed, _LSODA_TOLERANCE)
+        return lsoda_leg.integrate(problem, start[size:], times, allowed, self.tick)
 
     def trace(self, cells: Array, start: Array, span: Array, count: int) -> Array:
         """The rows of `sample` for spans known to be affordable; NaN for a case that did not get there."""

@@ -1,6 +1,7 @@
 """Taylor integration of many cases at once, one to each SIMD lane."""
 
 import copy
+import itertools
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,10 +23,11 @@ _compiling = threading.Lock()
 
 
 def _system(equations: Equations, with_tangent: bool) -> list[tuple[Any, Any]]:
-    """The equations for the change since the start, which is passed after `Problem.settings`.
+    """The equations for the change since the start, in units that keep it small.
 
-    heyoka's error is relative to the largest variable, so a log density of −10,000 or a runaway trait
-    would otherwise blur all the rest.
+    heyoka's error is relative to the largest variable, so a log density of −10,000, a runaway trait or
+    the lookout would otherwise blur all the rest. After `Problem.settings`, the run-time parameters
+    are the start, the log densities' units and the lookout's weight.
     """
     translator = Translator(equations)
     variables, rates = map(list, zip(*translator.system(), strict=True))
@@ -36,9 +38,14 @@ def _system(equations: Equations, with_tangent: bool) -> list[tuple[Any, Any]]:
         nudge = heyoka.expression("nudge")
         nudged = heyoka.subs(rates, {v: v + nudge * w for v, w in zip(variables, tangent, strict=True)})
         rates += heyoka.subs([heyoka.diff(rate, nudge) for rate in nudged], {nudge: heyoka.expression(0.0)})
-    first = len(equations.constants) + equations.species_count
-    shifted = {variable: variable + heyoka.par[first + k] for k, variable in enumerate(variables)}
-    rates = heyoka.subs([*rates, 10.0 * watched], shifted)
+    slots = (heyoka.par[k] for k in itertools.count(len(equations.constants) + equations.species_count))
+    starts = [next(slots) for _ in variables]
+    changes = list(variables)
+    for k in range(equations.species_count):
+        unit = next(slots)
+        changes[k], rates[k] = unit * variables[k], rates[k] / unit
+    shifted = {v: start + change for v, start, change in zip(variables, starts, changes, strict=True)}
+    rates = heyoka.subs([*rates, next(slots) * watched], shifted)
     return list(zip([*variables, *tangent, lookout], rates, strict=True))
 
 
@@ -70,13 +77,13 @@ def sample(
     order = np.minimum(np.arange(-(-cases // LANES) * LANES), cases - 1)
     initial = np.zeros((len(start) + 1, len(order)))
     initial[size:-1] = start[size:, order] * _TANGENT_SCALE
-    parameters = np.concatenate([settings, start[:size]])[:, order]
+    units = np.maximum(np.abs(start[: equations.species_count]) / 30, 1)
+    parameters = np.vstack([settings, start[:size], units, np.minimum(10, 1e5 / span)])[:, order]
     fractions, spans = np.linspace(0, 1, count + 1)[:, None], span[order]
     rows = np.empty((count + 1, len(start), len(order)))
     results = []
     with _integrator(equations, len(start) > size) as integrator:
         state, pars = integrator.state, integrator.pars
-        parameters = parameters[: len(pars)]
         for first in range(0, cases, LANES):
             tick()
             batch = slice(first, first + LANES)
@@ -87,6 +94,7 @@ def sample(
             results += integrator.propagate_res
     rows = rows[:, :, :cases]
     rows[0] = initial[:-1, :cases]
+    rows[:, : len(units)] *= units
     rows[:, :size] += start[:size]
     rows[:, size:] /= _TANGENT_SCALE
     steps = np.array([result[3] for result in results[:cases]])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from math import prod
 
 import numpy as np
@@ -16,14 +17,14 @@ from coevo.scenario import Scenario
 
 _FIRST_STRETCH = 256
 #: Steps after which a case may get a tangent, be moved to the stiff solver, and be called irregular.
-_TANGENT_AFTER, _STIFF_AFTER, _IRREGULAR_AFTER = 8_000, 60_000, 100_000
+_TANGENT_AFTER, _STIFF_AFTER, _IRREGULAR_AFTER = 8_000, 16_000, 100_000
 #: Roughly how many Taylor steps take the time that LSODA needs for the same ground.
-_LSODA_COST = 16
+_LSODA_COST = 32
 
 
 def default_budget(scenario: Scenario, engine: str) -> int:
     steps = 2**19 if engine == "heyoka" else 2**16
-    return max(steps // max(1, prod(scenario._layout.sizes) // 4), 2**15)
+    return max(steps // max(1, prod(scenario._layout.sizes) // 2), 2**15)
 
 
 def classify(
@@ -35,26 +36,22 @@ def classify(
     watch = Watch(Ensemble(problem, engine, lambda: progress(min(spent / budget, 1))), values)
     # Legs are short enough for `progress` to be heard.
     longest_leg = 256 if engine == "scipy" or watch.size > 12 else 1024
-    stiff_steps = np.zeros(len(watch.time))
+    lsoda_cost, taylor_step = _LSODA_COST * (engine == "heyoka"), np.zeros(len(watch.time))
     with np.errstate(all="ignore"):
         watch.give_up(np.flatnonzero(~np.isfinite(problem.constants).all(axis=0)), Remark.FAILED)
         while spent + length <= max(budget, _FIRST_STRETCH) and watch.open.any():
             samples = min(max(length // 2, 128), longest_leg)
             keep = 5 if length <= 1024 else 13 if length <= 4096 else 49
-            watch.run(np.flatnonzero(watch.open), length // samples, samples, keep)
+            watch.run(np.flatnonzero(watch.open), length // samples, samples, keep, lsoda_cost)
             spent += length
             tests = [steady.judge, periodic.judge]
             tests += [irregular.judge] * (spent >= min(_IRREGULAR_AFTER, budget / 2))
             tests += [irregular.start_tangents] * (spent >= min(_TANGENT_AFTER, budget / 8))
-            if engine == "heyoka":
-                tests += [_spot_stiffness] * (spent >= min(_STIFF_AFTER, budget / 4))
-                stiff_steps += watch.now.steps * watch.ensemble.on_lsoda
+            if engine == "heyoka" and spent >= min(_STIFF_AFTER, budget / 4):
+                tests.append(partial(_choose_solver, taylor_step))
             for test in tests:
                 _apply(test, watch, np.flatnonzero(watch.open))
-            _give_up(watch, np.flatnonzero(watch.open & (stiff_steps * _LSODA_COST > budget / 4)))
             length = spent
-            if engine == "heyoka" and watch.ensemble.on_lsoda[watch.open].all():
-                length = min(length, budget // (4 * _LSODA_COST) + _FIRST_STRETCH)
         _give_up(watch, np.flatnonzero(watch.open))
     return watch.verdicts
 
@@ -70,12 +67,16 @@ def _apply(test: Callable[[Watch, Array], None], watch: Watch, cells: Array) -> 
                 test(watch, np.array([cell]))
 
 
-def _spot_stiffness(watch: Watch, cells: Array) -> None:
-    """Hand over to LSODA where stability, not accuracy, holds the steps back."""
+def _choose_solver(taylor_step: Array, watch: Watch, cells: Array) -> None:
+    """Try LSODA where stability, not accuracy, holds the steps back, and keep it while it pays."""
     slopes = np.nan_to_num(watch.ensemble.slopes(cells, watch.state[:, cells]))
     fastest = -np.linalg.eigvals(slopes).real.min(axis=1)
-    step = watch.now.duration[cells] / watch.now.steps[cells]
-    watch.ensemble.on_lsoda[cells] |= (fastest * step > 3) & (watch.now.crossings[cells] < 3)
+    step, on_lsoda = watch.now.duration[cells] / watch.now.steps[cells], watch.ensemble.on_lsoda[cells]
+    stiff = ~on_lsoda & (fastest * step > 3) & (watch.now.crossings[cells] < 3)
+    back = on_lsoda & (step < _LSODA_COST * taylor_step[cells])
+    taylor_step[cells[stiff]] = step[stiff]
+    watch.step[cells[back]] = taylor_step[cells[back]]
+    watch.ensemble.on_lsoda[cells] = stiff | (on_lsoda & ~back)
 
 
 def _give_up(watch: Watch, cells: Array) -> None:

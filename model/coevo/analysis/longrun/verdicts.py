@@ -37,7 +37,7 @@ WORDS = {
     Remark.UNBOUNDED: "A density grows beyond what the computer can hold.",
     Remark.FAILED: "The rates became too extreme to follow accurately.",
     Remark.ORDER: "Several rare species could return after an immense time, in an order that is not known.",
-    Remark.BALANCED: "It is unstable: the start is exactly balanced, and the slightest nudge leads elsewhere.",
+    Remark.BALANCED: "It is unstable: the start is exactly balanced, and any nudge leads elsewhere.",
     Remark.NEUTRAL: "It is neutral: a nearby start ends in a slightly different state.",
     Remark.DRIFTING: "The densities settle, while a trait drifts on for ever, ever more slowly.",
     Remark.SKIPPED: "It takes an immense time: a very rare species' trait first has to creep into range.",

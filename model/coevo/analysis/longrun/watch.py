@@ -11,7 +11,7 @@ from coevo.integration.ensemble import Ensemble, Leg
 #: A species is low below exp(−18), both in density and as a share of its own peak.
 _LOW = 18.0
 _HUGE_LOG = 300.0
-_LONGEST_LEG = 1e8
+_LONGEST_LEG = 1e10
 _TRAIL = 64
 
 
@@ -84,16 +84,17 @@ class Watch:
         #: Shape (exponents, states).
         self.involves = np.array(holds, bool).reshape(-1, self.size)
 
-    def run(self, cells: Array, legs: int, samples: int, keep: int) -> None:
-        """One stretch, of `legs` legs that each take about `samples` steps."""
+    def run(self, cells: Array, legs: int, samples: int, keep: int, lsoda_cost: float) -> None:
+        """One stretch, of `legs` legs that each take about `samples` steps; fewer legs where they cost more."""
         self.before, self.now = self.now, Stretch(self.state, *self._section(), keep)
-        for _ in range(legs):
+        for leg in range(1, legs + 1):
             self.now.growth.append(np.zeros(len(self.time)))
             carries = self.tangent[:, cells].any(axis=0)
             for group, with_tangent in ((cells[~carries], False), (cells[carries], True)):
                 if group.size:
                     self._leg(group, samples, with_tangent)
-            cells = cells[self.open[cells]]
+            cost = (self.now.steps[cells] + leg * samples / 16) * lsoda_cost * self.ensemble.on_lsoda[cells]
+            cells = cells[self.open[cells] & (cost < legs * samples)]
         self.peak = np.maximum(self.peak, self.now.high[: self.species])
 
     def _leg(self, cells: Array, samples: int, with_tangent: bool) -> None:
@@ -123,7 +124,8 @@ class Watch:
         marker, mean = swing.argmax(axis=0), past.area / past.duration
         same = np.abs(mean[past.marker, every] - past.level) < 0.03 * extent[past.marker, every]
         same &= swing[past.marker, every] > 0.3 * swing[marker, every]
-        return np.where(same, past.marker, marker), np.where(same, past.level, mean[marker, every])
+        level = np.where(same, past.level, mean[marker, every])
+        return np.where(same, past.marker, marker), np.where(swing[marker, every] > 1e-6, level, np.inf)
 
     def low(self, state: Array, cells: Array | slice = slice(None)) -> Array:
         """Which species are too scarce to affect the others, or absent."""
