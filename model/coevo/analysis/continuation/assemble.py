@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from coevo.analysis.continuation.curve import Point
 from coevo.analysis.continuation.diagram import Branch, Extrema, SpecialPoint
 from coevo.analysis.continuation.extrema import Sample
 from coevo.analysis.continuation.field import Field
 from coevo.analysis.continuation.periodic_branches import PeriodicBranch
 from coevo.analysis.continuation.steady_branches import SteadyBranch
-from coevo.analysis.continuation.tracing import Point
 from coevo.arrays import Array
 
 Traced = SteadyBranch | PeriodicBranch
@@ -41,33 +41,42 @@ def branch_of(field: Field, traced: Traced) -> Branch:
     return Branch("equilibrium", species, values, states, states, stability, traced.ends)
 
 
-def special_points(field: Field, traced: Sequence[Traced], branches: Sequence[Branch]) -> list[SpecialPoint]:
-    """Each once, though it may lie on several branches, or on several that differ only in absent species."""
-    kept: list[tuple[Point, Array, SpecialPoint]] = []
-    owners = [*range(field.count), *(species for species, _ in field.equations.carriers)]
-    for number, (curve, branch) in enumerate(zip(traced, branches, strict=True)):
+def special_points(traced: Sequence[Traced], branches: Sequence[Branch]) -> list[SpecialPoint]:
+    """One for each type and value, though it may lie on several branches or have a mirror image."""
+    groups: list[list[tuple[Point, int, int]]] = []
+    for number, curve in enumerate(traced):
         for index, point in enumerate(curve.points):
             if not point.event:
                 continue
-            state = {name: float(row[index]) for name, row in branch.maximum.items()}
-            place = np.array(list(state.values()))
-            # The traits of a family's members are arbitrary, and those of absent species affect nothing.
-            matters = place[owners] > 0
-            if isinstance(curve, SteadyBranch):
-                matters[curve.curve.moving[curve.curve.varies[:-1]]] = False
-            place[: field.count] /= place[: field.count].max() or 1.0
-            place[field.count :] = np.where(matters, place / field.width, np.nan)[field.count :]
-            # On the side branch of a pitchfork, the same point is located far less sharply.
-            if not any(
-                old.event == point.event
-                and abs(old.position - point.position) < (1e-4 if "cycle-branch" in point.event else 1e-6)
-                and not np.any(np.abs(old_place - place) > 0.02)
-                for old, old_place, _ in kept
-            ):
-                period = float(branch.period[index]) if branch.period is not None else _hopf_period(point)
-                found = SpecialPoint(point.event, float(branch.values[index]), state, period, number, index)
-                kept.append((point, place, found))
-    return sorted((found for _, _, found in kept), key=lambda found: found.value)
+            # On the side branch of a pitchfork, a cycle's branch point is located far less sharply.
+            apart = 1e-4 if point.event == "cycle-branch-point" else 1e-7
+            for group in groups:
+                if group[0][0].event == point.event and abs(group[0][0].position - point.position) < apart:
+                    group.append((point, number, index))
+                    break
+            else:
+                groups.append([(point, number, index)])
+
+    def borders_stable(member: tuple[Point, int, int]) -> bool:
+        _, number, index = member
+        return "stable" in branches[number].stability[max(index - 1, 0) : index + 2]
+
+    found = []
+    for group in groups:
+        group.sort(key=lambda member: not borders_stable(member))
+        point, number, index = group[0]
+        branch = branches[number]
+        found.append(
+            SpecialPoint(
+                type=str(point.event),
+                value=float(branch.values[index]),
+                state={name: float(row[index]) for name, row in branch.maximum.items()},
+                period=_hopf_period(point) if branch.period is None else float(branch.period[index]),
+                borders_stable=borders_stable(group[0]),
+                places=tuple(member[1:] for member in group),
+            )
+        )
+    return sorted(found, key=lambda point: point.value)
 
 
 def _hopf_period(point: Point) -> float | None:

@@ -1,4 +1,4 @@
-"""The linear algebra of Gauss collocation for periodic orbits, as in AUTO (Doedel, Keller & Kernévez 1991)."""
+"""The linear algebra of Gauss collocation for periodic orbits, the method that AUTO also uses."""
 
 from functools import lru_cache
 

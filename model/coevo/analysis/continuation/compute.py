@@ -87,7 +87,7 @@ class Work:
             )
         with np.errstate(all="ignore"):
             self.goal = 0.2
-            self.steady.follow(self.steady.searched_seeds())
+            self.steady.follow(self.steady.searched_seeds(), self._show)
             self._show()
             self._simulate(samples)
             self.goal = 1.0
@@ -124,8 +124,10 @@ class Work:
         leading = [hopf for hopf in periodic.hopfs if hopf.point.stability != "unstable"]
         others = [hopf for hopf in periodic.hopfs if hopf not in leading]
         others.sort(key=lambda hopf: -hopf.curve.residents)
-        for start in (*leading, *self.samples, *others):
-            if isinstance(start, Hopf) and start.used:
+        periodic.longest_seen = max((sample.period or 0 for sample in self.samples), default=0)
+        repeating = sorted((sample for sample in self.samples if sample.period), key=lambda s: s.period or 0)
+        for start in (*leading, *repeating, *others):
+            if isinstance(start, Hopf) and any(hopf.used and hopf.repeats(start) for hopf in periodic.hopfs):
                 continue
             if periodic.spent:
                 self.notes.append("The budget for cycles ran out, so some may be missing. Narrow the range.")
@@ -155,7 +157,7 @@ class Work:
             notes.append(f"Only differences between traits matter here, so {held} is shown at its start.")
         if any(branch.curve.varies[: branch.curve.residents].any() for branch in self.steady.branches):
             notes.append("Some species can share their total in any way; one such division is followed.")
-        points = tuple(special_points(field, traced, branches))
+        points = tuple(special_points(traced, branches))
         extrema = extrema_of(field, self.samples)
         return Diagram(
             field.scenario, field.name, self.low, self.high, branches, points, extrema, tuple(notes)

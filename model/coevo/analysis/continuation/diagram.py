@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from coevo.arrays import Array
 from coevo.scenario import Scenario
 
@@ -63,6 +65,8 @@ def stretches(branch: Branch) -> list[Stretch]:
     labels = branch.stability.tolist()
     for k in range(len(labels) - 1):
         stability = next(word for word in ("unstable", "stable", "neutral") if word in labels[k : k + 2])
+        if found and stability == "neutral" and np.isclose(*branch.values[k : k + 2], rtol=1e-9, atol=0):
+            stability = found[-1].stability
         first = found.pop().first if found and found[-1].stability == stability else k
         found.append(Stretch(stability, first, k + 1))
     return found
@@ -70,14 +74,18 @@ def stretches(branch: Branch) -> list[Stretch]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SpecialPoint:
-    """A bifurcation, at entry `index` of `branches[branch]`. On a cycle, `state` holds the maxima."""
+    """A bifurcation. On a cycle, `state` holds the maxima.
+
+    `borders_stable` says whether something stable starts or ends here. `places` lists each
+    (branch, entry) at which it lies, mirror images included; `state` is that of the first.
+    """
 
     type: str
     value: float
     state: Mapping[str, float]
     period: float | None
-    branch: int
-    index: int
+    borders_stable: bool
+    places: tuple[tuple[int, int], ...]
 
     def __repr__(self) -> str:
         period = f", period {self.period:.6g}" if self.period else ""

@@ -38,6 +38,8 @@ class Field:
         #: The distance over which a trait matters.
         self.width = float(np.clip(spread, 1e-3, 1e3)) if spread else 0.3
         self._genetic = [self.equations.parameters.index(sd) for _, sd in self.equations.carriers]
+        #: The species to which each state belongs.
+        self.owners = np.array([*range(self.count), *(species for species, _ in self.equations.carriers)])
         self.held = np.r_[np.zeros(self.count, bool), middle[self._genetic] == 0]
         self.reference: int | None = None
         if self.size > self.count and not self.held.any() and self._only_differences_matter():

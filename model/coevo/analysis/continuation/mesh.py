@@ -59,7 +59,7 @@ def errors(nodes: Array) -> Array:
 
 
 def adapted(mesh: Array, nodes: Array) -> Array:
-    """A mesh with just enough intervals, which share the error equally (de Boor 1974)."""
+    """A mesh with just enough intervals, which share the error equally."""
     widths = np.diff(mesh)
     density = errors(nodes) ** (1 / DEGREE) / widths
     # A coefficient may vanish by chance, and a sharp turn may move into the next interval.

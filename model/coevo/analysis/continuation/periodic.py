@@ -1,24 +1,25 @@
 """A curve of cycles on which one set of species is present."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from coevo.analysis.continuation import collocation
 from coevo.analysis.continuation import mesh as meshes
+from coevo.analysis.continuation.curve import Point
 from coevo.analysis.continuation.field import Field
 from coevo.analysis.continuation.mesh import DEGREE, GAUSS, GAUSS_WEIGHTS, SLOPES, VALUES
-from coevo.analysis.continuation.tracing import Point
 from coevo.arrays import Array
 
 SHRINKS = "it shrinks to a Hopf point"
 HALVES = "it joins a cycle of half the period"
 STALLS = "its period grows while the parameter stands still, as near a homoclinic or heteroclinic orbit"
-TOO_LONG = "its period has grown fiftyfold"
+TOO_LONG = "its period has grown too long to follow"
 TOO_SHARP = "it has become too sharp to resolve"
 
 _MAX_INTERVALS = 300
-_MAX_FLOQUET_INTERVALS = 1200
+_MAX_FLOQUET_INTERVALS = 500
 _RESOLVED_UP_TO = np.log(1e8)
 _VANISHED = np.log(1e7)
 _EVEN_TIMES = np.arange(128) / 128
@@ -31,6 +32,7 @@ class PeriodicCurve:
     """
 
     max_step, careful_step, max_turn = 0.05, 0.01, 0.4
+    precision, least_slope = 1e-9, 0.0
 
     def __init__(self, field: Field, present: Array, period: float) -> None:
         self.field, self.present, self.first_period = field, present, period
@@ -39,6 +41,9 @@ class PeriodicCurve:
         self.absent = np.flatnonzero(~present)
         #: Intervals solved so far: a measure of work that does not depend on the machine.
         self.work = 0
+        self.longest_period = 50 * period
+        #: Gives a further reason to stop at a point, or "".
+        self.stop: Callable[[Point], str] = lambda point: ""
 
     def nodes(self, vector: Array) -> Array:
         return vector[:-2].reshape(-1, DEGREE, self.size)
@@ -86,7 +91,7 @@ class PeriodicCurve:
             for iteration in range(9):
                 self.work += len(widths)
                 nodes, durations = meshes.closed(self.nodes(vector)), widths * np.exp(vector[-2])
-                velocities, slopes, invasion = self._linearised(VALUES @ nodes, vector[-1])
+                velocities, slopes, _ = self._linearised(VALUES @ nodes, vector[-1])
                 moved, slopes = durations * velocities, durations[..., None] * slopes
                 borders = -np.stack([moved, slopes[..., -1]], axis=-1)
                 residuals = SLOPES @ nodes - moved
@@ -104,10 +109,16 @@ class PeriodicCurve:
             multipliers = self._log_multipliers(point, slopes[:, DEGREE // 2, :, :-1])
         except np.linalg.LinAlgError:
             return None
-        growth = (GAUSS_WEIGHTS @ (durations * invasion)).sum(axis=0)
-        point.spectra, point.noise = [multipliers, *growth[:, None].astype(complex)], 1e-6
+        point.spectra, point.noise = [multipliers, *self._invasion(point)[:, None].astype(complex)], 1e-6
         point.resolved = multipliers.real.max() < _RESOLVED_UP_TO
         return point
+
+    def _invasion(self, point: Point) -> Array:
+        """The logarithm of the factor by which each absent species would multiply in one period."""
+        if not len(self.absent):
+            return np.empty(0)
+        growth = self._linearised(VALUES @ meshes.closed(self.nodes(point.vector)), point.position)[2]
+        return np.exp(point.vector[-2]) * np.diff(point.mesh) @ (GAUSS_WEIGHTS @ growth)
 
     def _log_multipliers(self, point: Point, jacobians: Array) -> Array:
         """A disturbance can change much faster than the orbit does, so it needs a finer mesh."""
@@ -137,12 +148,14 @@ class PeriodicCurve:
 
     def ending(self, point: Point, guess: Array) -> tuple[list[Point], str] | bool:
         nodes, growth = self.nodes(point.vector), point.tangent[-2]
+        if reason := self.stop(point):
+            return [], reason
         if len(nodes) > _MAX_INTERVALS:
             return [], TOO_SHARP
         period = np.exp(point.vector[-2])
         if period > 1.5 * self.first_period and abs(point.slope) < 1e-5 * growth:
             return [], STALLS
-        if period > 50 * self.first_period and growth > 0:
+        if period > self.longest_period and growth > 0:
             return [], TOO_LONG
         peaks, next_peaks = (self.nodes(v).max(axis=(0, 1))[: self.residents] for v in (point.vector, guess))
         rarest = int(np.argmin(peaks))
@@ -150,11 +163,12 @@ class PeriodicCurve:
             return [], f"{self.field.layout.species[self.moving[rarest]]} dies out of it"
         # The two halves of the orbit become equal both at a Hopf point and at a period doubling.
         now, ahead = (self.shift_change(point.mesh, vector, 0.5) for vector in (point.vector, guess))
+        difference, swing = np.abs(now).max(), np.ptp(nodes, axis=(0, 1)).max()
+        if now @ ahead < now @ now and difference < 0.02 * swing:
+            return [], HALVES
         if now @ ahead > 0.25 * (now @ now):
             return False
-        if np.abs(now).max() > 0.04:
-            return True
-        return [], SHRINKS if np.ptp(nodes, axis=(0, 1)).max() < 2 * np.abs(now).max() else HALVES
+        return ([], SHRINKS) if swing < 0.04 else True
 
     def name(self, point: Point, group: int, critical: complex) -> str:
         if group:

@@ -6,19 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from coevo.analysis.continuation import mesh as meshes
+from coevo.analysis.continuation.curve import Point, axis
 from coevo.analysis.continuation.extrema import Sample
 from coevo.analysis.continuation.field import Field
-from coevo.analysis.continuation.periodic import SHRINKS, PeriodicCurve
+from coevo.analysis.continuation.periodic import SHRINKS, TOO_LONG, TOO_SHARP, PeriodicCurve
 from coevo.analysis.continuation.steady import SteadyCurve
-from coevo.analysis.continuation.tracing import Point, axis, trace, trace_both_ways
+from coevo.analysis.continuation.tracing import LOST, OUT_OF_STEPS, trace, trace_both_ways
 from coevo.arrays import Array
 from coevo.integration.run import SimulationError
 from coevo.integration.simulate import simulate
 
 BORN = "it is born at a Hopf point"
-_MAX_STEPS = 250
+JOINS = "it joins another branch"
+_MAX_STEPS = 400
 #: In intervals solved, each weighted by its number of states.
-_BUDGET = 1_200_000
+_BUDGET = 600_000
 
 
 @dataclass(eq=False)
@@ -50,6 +52,15 @@ class Hopf:
     point: Point
     used: bool = False
 
+    def repeats(self, other: "Hopf") -> bool:
+        """Whether the two differ only in the traits of absent species, and so give the same cycles."""
+        field, present = self.curve.field, self.curve.present
+        if not np.array_equal(present, other.curve.present):
+            return False
+        resident = present[field.owners[self.curve.moving]]
+        gaps = self.point.vector - other.point.vector
+        return bool(np.abs(np.r_[gaps[: self.curve.size][resident], gaps[-2:]]).max() < 1e-6)
+
     @classmethod
     def at(cls, steady: SteadyCurve, rest: Point) -> "Hopf":
         values, vectors = np.linalg.eig(steady.jacobian(rest.vector, steady.linearised(rest.vector)[1]))
@@ -76,6 +87,8 @@ class PeriodicBranches:
         self.branches: list[PeriodicBranch] = []
         self.hopfs: list[Hopf] = []
         self.work = 0
+        #: Branches are followed to beyond the longest period that a simulation has shown.
+        self.longest_seen = 0.0
 
     @property
     def spent(self) -> bool:
@@ -85,6 +98,7 @@ class PeriodicBranches:
         """Whether a cycle could be found beside the Hopf point."""
         curve, origin = hopf.curve, hopf.point
         hopf.used = True
+        self._limit(curve, curve.longest_period)
         for size in (2e-3, 3e-4):
             start = curve.correct(
                 origin.vector + size * origin.tangent, origin.weights * origin.tangent, origin
@@ -113,8 +127,20 @@ class PeriodicBranches:
         if min(changes) < 2e-3 * swing or np.any(np.abs(start.spectra[0]) < 1e-4):
             return False
         curve.work = 0
+        self._limit(curve, 10 * sample.period)
         self._add(curve, *trace_both_ways(curve, start, _MAX_STEPS, self.tick))
         return True
+
+    def _limit(self, curve: PeriodicCurve, period: float) -> None:
+        unfinished = [b for b in self.branches if {LOST, OUT_OF_STEPS, TOO_LONG, TOO_SHARP} & set(b.ends)]
+
+        def stop(point: Point) -> str:
+            if self.work + curve.work * curve.size > _BUDGET:
+                return OUT_OF_STEPS
+            met = (b.holds(curve.present, point.position, curve.summary(point)) for b in unfinished)
+            return JOINS if any(met) else ""
+
+        curve.longest_period, curve.stop = max(period, 1.5 * self.longest_seen), stop
 
     def _known(self, curve: PeriodicCurve, point: Point) -> bool:
         summary = curve.summary(point)

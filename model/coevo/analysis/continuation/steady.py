@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from coevo.analysis.continuation.curve import Point, axis
 from coevo.analysis.continuation.field import Field
-from coevo.analysis.continuation.tracing import Point, axis
 from coevo.arrays import Array
+
+FADES = "a trait moves beyond the reach of selection"
 
 _SINGULAR = 1e-8
 # Weights at the nodes 1, 2, 3, 4 that extrapolate to 0.
@@ -21,6 +23,7 @@ class SteadyCurve:
     """
 
     max_step, careful_step, max_turn = 0.025, 2e-4, 0.2
+    precision, least_slope = 1e-12, 1e-5
 
     def __init__(self, field: Field, present: Array) -> None:
         self.field, self.present = field, present
@@ -162,7 +165,7 @@ class SteadyCurve:
     def ending(self, point: Point, guess: Array) -> tuple[list[Point], str] | bool:
         """Where a density reaches zero, the equations can be singular: so extrapolate to that point."""
         if np.all(guess[: self.residents] > 0):
-            return False
+            return ([], FADES) if self._selection_has_faded(point) else False
         index = int(np.argmin(guess[: self.residents] / point.vector[: self.residents]))
         density, rate = point.vector[index], point.tangent[index]
         gap = min(density / 4, 1e-4 * abs(rate))
@@ -182,6 +185,13 @@ class SteadyCurve:
         names = " and ".join(self.field.layout.species[k] for k in self.moving[gone])
         last = replace(near[0], vector=end, event="transcritical")
         return [near[0], last], f"{names} {'falls' if len(gone) == 1 else 'fall'} to zero"
+
+    def _selection_has_faded(self, point: Point) -> bool:
+        if np.abs(point.spectra[0]).min(initial=np.inf) > 1e3 * point.noise:
+            return False
+        strengths = np.abs(self._balanced(point.vector)[1][:, :-1]).max(axis=1)
+        strengths[self.pinned] = 1
+        return bool(strengths[self.residents :].min(initial=1) < 1e-5)
 
     def speed(self, point: Point) -> float:
         """How fast all the traits run together: zero except in an arms race."""
@@ -208,9 +218,8 @@ class SteadyCurve:
     def name(self, point: Point, group: int, critical: complex) -> str:
         if group:
             return "" if self._invasion_varies(point, self.absent[group - 1]) else "transcritical"
-        if abs(critical.imag) > 1e4 * point.noise:
-            return "hopf"
-        return "branch-point"
+        # On a family, rounding error splits a double zero into a tiny complex pair.
+        return "hopf" if abs(critical.imag) > (1e6 if self.pinned else 1e3) * point.noise else "branch-point"
 
     def name_turn(self, point: Point, folds: bool) -> str:
         return "fold" if folds else "branch-point"

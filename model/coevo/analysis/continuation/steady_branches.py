@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coevo.analysis.continuation.curve import Point, axis
 from coevo.analysis.continuation.field import Field
 from coevo.analysis.continuation.steady import SteadyCurve
-from coevo.analysis.continuation.tracing import Point, axis, trace_both_ways
+from coevo.analysis.continuation.tracing import trace_both_ways
 from coevo.analysis.equilibria import exact_equilibria
 from coevo.analysis.search import search
 from coevo.arrays import Array
@@ -75,7 +76,7 @@ class SteadyBranches:
                 ranked.append(((found.stability != "stable", -species), Seed(state, position)))
         return [seed for _, seed in sorted(ranked, key=lambda entry: entry[0])]
 
-    def follow(self, seeds: list[Seed]) -> None:
+    def follow(self, seeds: list[Seed], on_stable: Callable[[], None] = lambda: None) -> None:
         waiting = deque(seeds)
         while waiting and self.complete:
             self.tick()
@@ -84,6 +85,8 @@ class SteadyBranches:
                 # What meets a stable branch matters most, should the limit be reached.
                 stable = any(point.stability == "stable" for point in branch.points)
                 (waiting.extendleft if stable else waiting.extend)(self._crossing(branch))
+                if stable:
+                    on_stable()
 
     def _traced(self, seed: Seed) -> SteadyBranch | None:
         curve = SteadyCurve(self.field, seed.state[: self.field.count] > 0)
@@ -97,7 +100,7 @@ class SteadyBranches:
             return None
         start = curve.start(vector, normal)
         # A vertical branch is a family of equilibria that exists at one value only.
-        if start is None or abs(start.slope) < 1e-8:
+        if start is None or abs(start.slope) < curve.least_slope:
             return None
         if len(self.branches) >= self.limit:
             self.complete = False
