@@ -122,6 +122,15 @@ def test_the_corrected_b4_b8_and_b10():
     np.testing.assert_allclose(psi[[-1, 0]], 2 * compound.offset * np.array([-1, 1]) * compound.ends)
 
 
+def test_b10_is_not_necessary_for_coexistence():
+    scenario = LEFT.replace(
+        theta=[-0.52, 0.52], K=[50, 500], r=[0.2, 0.6], tau=[0.48, 0.07], sigma=0.25, d=0.3
+    )
+    first, second = Compound.of(scenario).ends
+    assert first < 0 < second
+    assert len(interior(scenario)) == 2
+
+
 def test_disruptive_selection_follows_b13():
     compound, community = Compound.of(LEFT), Community.of(LEFT)
     states = np.array([list(found.state.values()) for found in interior(LEFT)]).T

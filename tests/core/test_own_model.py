@@ -211,6 +211,13 @@ def test_whatever_is_accepted_is_accurate(steepness, sigma, beta, gap):
         )
 
 
+@pytest.mark.parametrize("inside", [m - n - 30, m + n - 0.2, m + 30], ids=str)
+def test_a_steep_step_is_noticed_wherever_it_lies(inside):
+    model = define_model("step", attack=lambda m, n, alpha: alpha * (1 + tanh(20 * inside)))
+    with pytest.raises(InputError, match="not accurate"):
+        scenario_of(model, beta=0.25)
+
+
 def test_more_nodes_take_a_steeper_function():
     with pytest.raises(InputError, match=r"attack rate is not accurate.*steepness = 12.*nodes=48"):
         scenario_of(sigmoid_model(), steepness=12)

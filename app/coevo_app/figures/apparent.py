@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -68,7 +69,7 @@ def psi(
     powers = [linear_below + k for k in range(step, decades + 1, step)]
     heights = height(np.array(powers, float)).tolist()
     texts = [f"10<sup>{power}</sup>".replace("-", "−") for power in powers]
-    ticks = {
+    ticks: dict[str, Any] = {
         "tickvals": [0, *heights, *(-v for v in heights)],
         "ticktext": ["0", *texts, *(f"−{t}" for t in texts)],
     }

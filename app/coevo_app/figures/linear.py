@@ -20,7 +20,7 @@ def trace_determinant(linear: Linear, reach: float) -> Figure:
     half = np.linspace(0, 1, 25)
     parabola = np.array([half, half**2 / 4])
     node = np.hstack([parabola, [[1], [0]]])
-    focus = np.hstack([parabola, [[1, 0], [HIGHEST, HIGHEST]]])
+    focus = np.column_stack([parabola, np.array([[1, 0], [HIGHEST, HIGHEST]])])
     saddle, mirror = np.array([[-1, 1, 1, -1], [0, 0, LOWEST, LOWEST]]), np.array([[-1], [1]])
     regions = [
         ("stable focus", mirror * focus, style.faint(style.GREEN, 0.16), (-0.45, 0.32)),
@@ -29,7 +29,7 @@ def trace_determinant(linear: Linear, reach: float) -> Figure:
         ("unstable<br>node", node, style.faint(style.ORANGE, 0.32), (0.82, 0.07)),
         ("saddle", saddle, style.faint(style.PURPLE, 0.18), (0, -0.13)),
     ]
-    traces = [style.area(*(scale * outline), colour) for _, outline, colour, _ in regions]
+    traces = [style.area(reach * x, reach**2 * y, colour) for _, (x, y), colour, _ in regions]
     places = scale * np.array([place for *_, place in regions]).T
     whole = scale * np.hstack([mirror * parabola[:, ::-1], parabola])
     traces += [
@@ -79,7 +79,9 @@ def portrait(linear: Linear, response: Response, titles: Sequence[str]) -> Figur
         )
     )
     if np.isfinite(response.full).any():
-        traces.append(style.line(*response.full, style.INDIGO, width=4, opacity=0.4, name="full"))
+        traces.append(
+            style.line(response.full[0], response.full[1], style.INDIGO, width=4, opacity=0.4, name="full")
+        )
     x, y = response.linear
     traces += [
         style.line(x, y, style.INDIGO, dash="dash", name="linear"),

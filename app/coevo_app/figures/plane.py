@@ -56,7 +56,7 @@ def _flow(run: Run, window: Window) -> list[Trace]:
         with np.errstate(all="ignore"):
             share = rate[edges] / (rate[edges] - rate[edges + 1])
         x, y = corners[:, edges] + share * np.diff(corners)[:, edges]
-        name = f"{style.state_name(str(state), run.states)} nullcline"
+        name = f"nullcline: {style.state_name(str(state), run.states).removeprefix('species ')}"
         traces.append(style.line(x, y, style.look(str(state)).colour, width=2.5, dash=dash, name=name))
     return traces
 
@@ -67,14 +67,14 @@ def basins(separatrix: Array, window: Window) -> list[Trace]:
     # Far beyond the window, so that the corner is filled whichever side the curve leaves by.
     right, top = max(x[-1], 2 * window.right), max(y[-1], 2 * window.top)
     below, above = (np.r_[x, right, right], np.r_[y, top, 0]), (np.r_[x, right, 0], np.r_[y, top, top])
-    places = np.array([[0.84, 0.17], [0.05, 0.95]]) * [[window.right], [window.top]]
+    places = np.array([[0.82, 0.17], [0.54, 0.93]]) * [[window.right], [window.top]]
     border = np.interp(places[0], x, y, right=np.inf)
     fits = [places[1, 0] < border[0], places[1, 1] > border[1]]
     names = [f"<b>species {k} wins</b>" * int(fit) for k, fit in enumerate(fits, 1)]
     return [
         style.area(*below, style.faint(style.look("species_1").colour, 0.12)),
         style.area(*above, style.faint(style.look("species_2").colour, 0.12)),
-        style.line(x, y, style.INK, width=1.5, name="separatrix"),
+        style.line(x, y, style.INK, width=1.5, meta="separatrix"),
         style.labels(places[0], places[1], names),
     ]
 

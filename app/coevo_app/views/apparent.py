@@ -1,6 +1,6 @@
 """The Apparent competition tab (Schreiber, Bürger & Bolnick 2011), in three parts."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -30,7 +30,7 @@ def applies(scenario: Scenario) -> bool:
 
 
 def _needs_rates() -> Node:
-    return h("p.note", "This analysis divides by r, α, e and d. Set each to an ordinary value above 0.")
+    return h("p.note", "This analysis divides by r, α, e and d. Set each above 0, and use no extreme values.")
 
 
 def _frozen_trait(page: Page) -> float:
@@ -86,6 +86,18 @@ def slow_selection(page: Page) -> Node:
     return plot(page, "slow-selection", title, figure, summary, pick=pick, drag=True, hint=hint)
 
 
+def _fine_heritability(page: Page) -> Node | None:
+    """On a log scale, since the slow curve is about values too small for the usual slider."""
+    if page.scenario["sigma"] == 0:
+        return None
+
+    def move(value: float) -> None:
+        page.set({"heritability": value})
+
+    now = page.scenario["heritability"]
+    return slider(page, "slow-heritability", "h²", "heritability, log scale", now, (1e-3, 1), move, log=True)
+
+
 def _frozen_part(page: Page) -> list[Child]:
     community, trait = Community.of(page.scenario), _frozen_trait(page)
     frozen, attractor = community.frozen(np.array([trait])), community.slow_curve(np.array([trait]))[0].item()
@@ -109,7 +121,13 @@ def _frozen_part(page: Page) -> list[Child]:
     header = ["Equilibrium with", "Predator", "Prey 1", "Prey 2", "At this frozen trait"]
     return [
         h(".plots", slow_curve(page), slow_selection(page)),
-        slider(page, "frozen-trait", "m", "frozen predator trait", trait, span, partial(_freeze_at, page)),
+        h(
+            ".row",
+            _fine_heritability(page),
+            slider(
+                page, "frozen-trait", "m", "frozen predator trait", trait, span, partial(_freeze_at, page)
+            ),
+        ),
         table("The seven equilibria at the frozen trait", header, map(row, range(7))),
     ]
 
@@ -167,7 +185,7 @@ def _equilibria_part(page: Page) -> list[Child]:
     ]
 
 
-_PARTS = {
+_PARTS: dict[str, tuple[str, Callable[[Page], Child]]] = {
     "equilibria": ("Equilibria and ψ", _equilibria_part),
     "frozen": ("Frozen trait and slow curve", _frozen_part),
     "harm": ("Harm or help", harm_or_help),

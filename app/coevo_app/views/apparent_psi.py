@@ -15,6 +15,7 @@ from coevo_app.figures import style
 from coevo_app.figures.apparent import INFEASIBLE, TRAIT
 from coevo_app.ui.controls import table
 from coevo_app.ui.nodes import Child, Node, h, symbols
+from coevo_app.ui.nodes import math as typeset
 from coevo_app.ui.page import Page
 from coevo_app.ui.plot import plot
 from coevo_app.views import results
@@ -44,7 +45,8 @@ def _count(page: Page) -> str:
     if len(traits) < 2:
         how = "with all three densities positive" if feasible.all() else "where a density would be negative"
         return f"ψ has one zero, {how}." if len(traits) else "ψ has no zero between the two θ."
-    return f"ψ has {len(traits)} zeros, {feasible.sum() or 'none'} of them with all three densities positive."
+    share = "each" if feasible.all() else f"{feasible.sum() or 'none'} of them"
+    return f"ψ has {len(traits)} zeros, {share} with all three densities positive."
 
 
 def selection(community: Community, equilibrium: Equilibrium) -> str:
@@ -129,10 +131,10 @@ def conditions(page: Page) -> Node:
         return f"{number(values[0])} and {number(values[1])}"
 
     definitions = (
-        ("b", pair(compound.b), "Keαt/d√(1 + t²)³", "each prey's worth"),
-        ("t", pair(compound.t), "τ/σ", "attack breadths"),
-        ("O", number(compound.offset), "(θ_2 − θ_1)/2σ", "how far apart the prey are"),
-        ("ρ", number(compound.rho), "ρ_1/ρ_2, of r√(1 + t²)/bαt", "relative resilience"),
+        (r"b = Keαt/(d(1 + t^2)^{3/2})", pair(compound.b), "each prey's worth"),
+        ("t = τ/σ", pair(compound.t), "attack breadths"),
+        ("O = (θ_2 - θ_1)/2σ", number(compound.offset), "how far apart the prey are"),
+        (r"ρ = \text{ratio of } r\sqrt{1 + t^2}/(bαt)", number(compound.rho), "prey 1 to prey 2"),
     )
     income, one = told_apart(compound.largest_income, 1)
     first, second = compound.ends
@@ -151,8 +153,8 @@ def conditions(page: Page) -> Node:
         h(
             "div",
             (
-                h("p", h("b", f"{name} = {value}"), h("span.note", f": {meaning}, ", symbols(formula)))
-                for name, value, formula, meaning in definitions
+                h("p", typeset(formula), " = ", h("b", value), h("span.note", f": {meaning}"))
+                for formula, value, meaning in definitions
             ),
         ),
         h("h3", "Either condition guarantees a zero"),
@@ -167,7 +169,7 @@ def conditions(page: Page) -> Node:
                 for name, holds, text in tests
             ),
         ),
-        h("p", _count(page), " Only then is a zero an equilibrium."),
+        h("p", "ψ has the sign of selection, with the densities at rest. ", _count(page)),
     )
 
 

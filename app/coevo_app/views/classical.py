@@ -97,7 +97,8 @@ def plane(page: Page) -> Node:
         disabled=not _starts(page),
         style="quiet",
     )
-    hint = "Click to add an orbit. A species holds steady on its nullcline."
+    lines = "A species holds steady on its nullcline." if border is None else "Solid line: the separatrix."
+    hint = f"Click to add an orbit. {lines}"
     node = plot(page, "phase", "Phase plane", figure, summary, tools=clear, pick=add_orbit, hint=hint)
     node.attributes["class"] += " tall"
     return node

@@ -9,6 +9,7 @@ import numpy as np
 from coevo import InputError, Scenario
 from coevo.analysis.linear import Linear, Response, respond
 from coevo.analysis.stability import Equilibrium
+from coevo.arrays import Array
 from coevo_app.figures import linear as drawing
 from coevo_app.figures import style
 from coevo_app.ui.controls import number_field, select, slider
@@ -113,9 +114,7 @@ def _compared(value: float) -> str:
 
 def _verdict(subject: _Subject) -> Node:
     linear = subject.linear
-    reason = (
-        f"Stable needs both above 0. Here A_1 = {_compared(linear.a_1)} and A_2 = {_compared(linear.a_2)}."
-    )
+    reason = f"A_1 = {_compared(linear.a_1)} and A_2 = {_compared(linear.a_2)}. Stability needs both above 0."
     if linear.stability == "neutral" and subject.equilibrium:
         reason += " On this border the linear test cannot decide for the full equations."
     return h(
@@ -141,7 +140,10 @@ def working(page: Page) -> Node:
 
     def entry(row: int, column: int) -> Node:
         name, value = f"J_{row + 1}{column + 1}", linear.jacobian[row, column]
-        return number_field(page, f"matrix:{name}", name, value, partial(enter, row, column))
+        field = number_field(page, f"matrix:{name}", name, value, partial(enter, row, column))
+        # Wide enough for a sign, leading zeros and six figures.
+        next(node for node in field.walk() if node.tag == "input").attributes["style"] = "width: 7.2em"
+        return field
 
     def setting(
         name: str, meaning: str, value: float, span: tuple[float, float], limits: tuple[float, float]
@@ -168,6 +170,7 @@ def working(page: Page) -> Node:
         ),
         (h(".row", entry(k, 0), entry(k, 1), h("span.note", symbols(equations[k]))) for k in (0, 1)),
         h("div", (h("p", symbols(step)) for step in steps)),
+        h("p.note", "x and y are the distances from the equilibrium. Type over J to try your own."),
         h(
             ".row",
             setting("nudge", "perturbation, in %", size, (0.1, 100), (1e-4, 1000))
@@ -201,7 +204,7 @@ def trace_determinant(page: Page) -> Node:
 
 
 def _course(response: Response) -> str:
-    def at(path: np.ndarray, k: int) -> str:
+    def at(path: Array, k: int) -> str:
         return f"({number(path[0, k])}, {number(path[1, k])})"
 
     full = f", and to {at(response.full, -1)} in the full ones" if np.isfinite(response.full).all() else ""

@@ -30,7 +30,7 @@ def applies(scenario: Scenario) -> bool:
         return False
     p = scenario._layout.named(scenario._values)
     rates = np.concatenate([p[name].ravel() for name in ("r", "K", "alpha", "e", "d", "tau")])
-    return bool(rates.min() > 1e-30 and max(rates.max(), p["sigma"][0], np.abs(p["theta"]).max()) < 1e30)
+    return bool(rates.min() > 1e-30 and np.abs(scenario._values).max() < 1e30)
 
 
 @dataclass(frozen=True)

@@ -103,6 +103,17 @@ def dimensions_of(integrand: Expr) -> int:
     return 2 if integrand.has(DEVIATES[1]) else 1
 
 
+def landmarks(integrand: Expr) -> list[Matrix]:
+    """For each linear part, the nearest traits at which it is zero. That is where a sigmoid turns."""
+    function = integrand.xreplace(dict.fromkeys(DEVIATES, S.Zero))
+    # A function such as log(10 + n) is usable so long as the trait stays far from its edge.
+    edges = {
+        power.base for power in function.atoms(sympy.Pow) if not (power.exp.is_Integer and power.exp > 0)
+    }
+    parts = set(_linear_parts(function)) - edges - {f.args[0] for f in function.atoms(sympy.log)}
+    return [Matrix(TRAITS) - (slope := _gradient(part)) * part / slope.dot(slope) for part in parts]
+
+
 def _terms(function: Expr) -> list[Expr]:
     """Multiply out sums, but leave polynomials and the insides of functions as they were written."""
     if _degree(function) is not None:
@@ -168,17 +179,17 @@ def _only_direction(function: Expr) -> Matrix | None:
     """(1, c) if the function depends on the traits through m + c n alone, (0, 1) if on n alone."""
     if not function.has(TRAITS[0]):
         return Matrix([0, 1])
-    ratios = {sympy.cancel(b / a) if a != 0 else S.NaN for a, b in _linear_parts(function)}
+    ratios = {sympy.cancel(b / a) if a != 0 else S.NaN for a, b in map(_gradient, _linear_parts(function))}
     ratio = ratios.pop()
     return (
         Matrix([1, ratio]) if not ratios and sympy.denom(ratio).is_positive and ratio is not S.NaN else None
     )
 
 
-def _linear_parts(function: Expr) -> Iterator[Matrix]:
-    """The gradient of each largest part that is linear in the traits."""
+def _linear_parts(function: Expr) -> Iterator[Expr]:
+    """Each largest part that is linear in the traits."""
     if _degree(function) == 1:
-        yield _gradient(function)
+        yield function
         return
     parts = function.args
     if function.is_Add and (linear := [part for part in parts if _degree(part) == 1]):

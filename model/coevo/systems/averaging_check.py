@@ -1,14 +1,14 @@
 """Refuse parameter values at which a Gaussian average does not exist, or quadrature would be inaccurate."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 
 from coevo.arrays import Array
 from coevo.errors import InputError
-from coevo.systems.averaging import DEVIATES, SPREADS, TRAITS, Averager, dimensions_of, rule
+from coevo.systems.averaging import DEVIATES, SPREADS, TRAITS, Averager, dimensions_of, landmarks, rule
 from coevo.systems.equations import vectorize
 from coevo.systems.parameters import Parameter
 
@@ -17,7 +17,8 @@ TOLERANCE = 1e-4
 MAX_NODES = 100
 
 # In SDs, and uneven, so that they cannot all fall where the error changes sign.
-_PROBES = np.array([-2.9, -1.7, -0.93, -0.41, -0.17, 0.0, 0.11, 0.29, 0.67, 1.3, 2.3])
+_STEPS = (-2.9, -1.7, -0.93, -0.41, -0.17, 0.0, 0.11, 0.29, 0.67, 1.3, 2.3)
+_PROBES = np.array([(step, side * step) for step in _STEPS for side in (1, -1)])
 
 
 class AverageCheck:
@@ -30,15 +31,13 @@ class AverageCheck:
         self.parameters = [parameter for parameter in parameters if parameter.name in used]
         symbols: list[Symbol] = [used[parameter.name] for parameter in self.parameters]
         self.conditions = vectorize([symbols], averager.conditions)
-        self.integrands = [
-            (vectorize([symbols, TRAITS, DEVIATES[: dimensions_of(f)]], [f]), f) for f in averager.integrands
-        ]
+        self.integrals = [_Integral(integrand, symbols) for integrand in averager.integrands]
         # A drag changes one value, so most pairs of species have been seen before.
         self._check_pair = lru_cache(maxsize=512)(self._check_pair_afresh)
 
     def __call__(self, values: Mapping[str, Array]) -> None:
         columns = [_per_pair(values[p.name], p.per) for p in self.parameters]
-        if self.integrands:
+        if self.integrals:
             columns += [_per_pair(values.get(f"{g}_trait", np.zeros(1)), g) for g in ("predator", "prey")]
         for row in np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1, len(columns)).tolist():
             self._check_pair(tuple(row))
@@ -51,8 +50,8 @@ class AverageCheck:
                 f"The mean {self.what} does not exist at {listed}: the function grows faster than the trait "
                 "distribution's tails fall. Lower the trait's SD, or widen the function."
             )
-        for compiled, integrand in self.integrands:
-            error = self._error(compiled, integrand, numbers, row[-2:])
+        for integral in self.integrals:
+            error = integral.error(self.nodes, numbers, np.array(row[-2:]))
             if not np.isfinite(error):
                 raise InputError(
                     f"The mean {self.what} does not exist at {listed}: the function is not a finite real "
@@ -68,21 +67,25 @@ class AverageCheck:
                     f"gentler or the trait SDs smaller{remedy}."
                 )
 
-    def _error(
-        self, compiled: Callable[..., Array], integrand: Expr, numbers: Array, start: Sequence[float]
-    ) -> float:
-        """The largest gap to a much finer rule, around the start and wherever a parameter marks a place."""
-        named = dict(zip((p.name for p in self.parameters), numbers.tolist(), strict=True))
-        places = {
-            0.0,
-            *(sign * named[p.name] for p in self.parameters if p.domain == "real" for sign in (1, -1)),
-        }
-        centres = {(*start,), *((place, 0.0) for place in places), *((place, place) for place in places)}
-        sigma, beta = (named.get(spread.name, 0.0) for spread in SPREADS)
-        means = np.array(list(centres)).T[:, :, None] + np.outer([sigma, -beta], _PROBES)[:, None]
-        rules = (rule(nodes, dimensions_of(integrand)) for nodes in (self.nodes, 3 * self.nodes + 1))
+
+class _Integral:
+    def __init__(self, integrand: Expr, symbols: Sequence[Symbol]) -> None:
+        self.dimensions = dimensions_of(integrand)
+        self.integrand = vectorize([symbols, TRAITS, DEVIATES[: self.dimensions]], [integrand])
+        places = (TRAITS, *landmarks(integrand))
+        self.places = vectorize([symbols, TRAITS], [trait for place in places for trait in place])
+        self.spreads = vectorize([symbols], [spread if spread in symbols else S.Zero for spread in SPREADS])
+
+    def error(self, nodes: int, numbers: Array, start: Array) -> float:
+        """The largest gap to a much finer rule, around the start and wherever the function turns."""
+        places = self.places(numbers, start).reshape(-1, 2)
+        means = (
+            places[np.isfinite(places).all(axis=1)].T[:, :, None]
+            + (self.spreads(numbers) * _PROBES).T[:, None]
+        )
+        rules = (rule(count, self.dimensions) for count in (nodes, 3 * nodes + 1))
         with np.errstate(all="ignore"):
-            coarse, fine = (compiled(numbers, means[..., None], z)[0] @ weights for z, weights in rules)
+            coarse, fine = (self.integrand(numbers, means[..., None], z)[0] @ weights for z, weights in rules)
             return float(np.abs(coarse - fine).max() / max(np.abs(fine).max(), 1e-300))
 
 
