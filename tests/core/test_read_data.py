@@ -84,7 +84,7 @@ SAME_TABLE = {
     "time last": "Hare,Lynx,Year\n30,4.5,1900\n1200,6.125,1901\n70.25,9.8,1902",
     "pandas index": ",Year,Lynx,Hare\n0,1900,4.5,30\n1,1901,6.125,1200\n2,1902,9.8,70.25",
     "r row names": '"Year" "Lynx" "Hare"\n"1" 1900 4.5 30\n"2" 1901 6.125 1200\n"3" 1902 9.8 70.25',
-    "text columns": 'Site,Year,Lynx,Hare,Note\nA,1900,4.5,30,\nA,1901,6.125,1200,"wet,\ncold"\nA,1902,9.8,70.25,',
+    "text columns": f'Site,{HEADER},Note\nA,1900,4.5,30,\nA,1901,6.125,1200,"wet,\ncold"\nA,1902,9.8,70.25,',
     "time along a row": "Year,1900,1901,1902\nLynx,4.5,6.125,9.8\nHare,30,1200,70.25",
     "exponents": CLEAN.replace("1200", "1.2E+03"),
     "kept as text": CLEAN.replace("1200", "'1200").replace("30", '="30"'),
@@ -182,6 +182,10 @@ def test_sizes_past_the_limits_are_refused(tmp_path):
     (tmp_path / "big.csv").write_bytes(b"1,2\n" * (MAX_DATA_BYTES // 4 + 1))
     with pytest.raises(coevo.InputError, match="limit of 10 MB"):
         coevo.read_data(tmp_path / "big.csv")
+    with pytest.raises(coevo.InputError, match="over 1,000,000 rows"):
+        read("1,2\n" * 1_000_001)
+    with pytest.raises(coevo.InputError, match="enormous cell"):
+        read("#" * 1_000_000 + "a" * 200_000)
     with pytest.raises(coevo.InputError, match="unpacks to over"):
         read(zipped("xl/sharedStrings.xml", bytes(10 * MAX_DATA_BYTES + 1)))
     with pytest.raises(coevo.InputError, match="cannot be read"):

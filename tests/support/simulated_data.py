@@ -35,7 +35,7 @@ def example_csv():
     scenario = coevo.load("lotka-volterra").replace(EXAMPLE_TRUTH)
     columns = {"simulated predator": "predator_1", "simulated prey": "prey_1"}
     return (
-        "# SIMULATED data, not field counts: the Lotka-Volterra model with log-normal noise of SD 0.15, seed 1.\n"
+        "# SIMULATED data, not field counts: Lotka-Volterra with log-normal noise of SD 0.15, seed 1.\n"
         f"# True values: {', '.join(f'{name} = {value}' for name, value in EXAMPLE_TRUTH.items())}.\n"
     ) + simulated_csv(scenario, np.arange(31), columns, 0.15, 1, digits=3)
 

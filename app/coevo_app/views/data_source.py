@@ -83,26 +83,20 @@ def invitation(page: Page) -> Node:
         page.set_view(_EXAMPLE, True)
         page.memory[_EXAMPLE] = True
 
-    switches = " The example switches to that model; Undo comes back." * (
-        page.scenario.model != "lotka-volterra"
-    )
+    about = "The example is simulated from the Lotka-Volterra model, with noise."
+    if page.scenario.model != "lotka-volterra":
+        about += " Trying it switches to that model; Undo brings yours back."
+    example = button(_EXAMPLE, "Try a simulated example", load_example)
     return h(
-        ".stack",
+        ".stack.prose",
+        h("h2", "Lay your own counts over the model, and fit it to them"),
         h(
-            ".row",
-            _upload(page, "Open a data file…"),
-            button(_EXAMPLE, "Try a simulated example", load_example),
+            "p",
+            "Open a CSV, TSV or Excel (.xlsx) file of up to 10 MB, with one row per time and one column "
+            "per species. Time may be numbers, years or dates. Title rows and gaps are fine.",
         ),
-        h(
-            ".stack.prose",
-            h("h2", "Lay your own counts over the model, and fit it to them"),
-            h(
-                "p",
-                "Open a CSV, TSV or Excel (.xlsx) file of up to 10 MB, with one row per time and one "
-                "column per species. Time may be numbers, years or dates. Titles and gaps are fine.",
-            ),
-            h("p.note", f"The example is simulated from the Lotka-Volterra model, with noise.{switches}"),
-        ),
+        h(".row", _upload(page, "Open a data file…"), example),
+        h("p.note", about),
     )
 
 

@@ -5,6 +5,9 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
+from coevo.arrays import Array
 from coevo.errors import InputError, quoted
 from coevo.text import PLAIN_DIGITS
 
@@ -60,25 +63,54 @@ def is_number(cell: str) -> bool:
     return readings(cell) != (None, None)
 
 
+def _read_at_once(cells: list[str]) -> tuple[Array, set[str]] | None:
+    """The quick way for a column of plain numbers: its values, and its decimal mark if it shows one."""
+    text = "|".join(cells)
+    marks = {mark for mark in ".," if mark in text}
+    if len(marks) > 1 or re.search(r"[^0-9eE+.,|-]", text):
+        return None
+    if marks and not re.search(r"[0-9][.,](?![0-9]{3}(?![0-9]))", text):
+        return None
+    try:
+        numbers = np.array([float(cell.replace(",", ".") or "nan") for cell in cells])
+    except ValueError:
+        return None
+    return None if np.isinf(numbers).any() or np.isnan(numbers).all() else (numbers, marks)
+
+
 class Numbers:
     """The numbers in a file's columns."""
 
     def __init__(self, columns: Iterable[Column], delimiter: str) -> None:
         self._delimiter = delimiter
-        self._readings = {cell: readings(cell) for cell in set().union(*(c.cells for c in columns))}
-        self._marks = _marks(self._readings.values())
+        self._simple: dict[str, Array] = {}
+        self._readings: dict[str, tuple[float | None, float | None]] = {}
+        self._marks: set[str] = set()
+        for column in columns:
+            if simple := _read_at_once(column.cells):
+                self._simple[column.name] = simple[0]
+                self._marks |= simple[1]
+            else:
+                self._readings |= {cell: readings(cell) for cell in set(column.cells)}
+        self._marks |= _marks(self._readings.values())
 
     def share(self, column: Column) -> float:
         """The share of the column's filled cells that are numbers."""
+        if column.name in self._simple:
+            return 1.0
         found = [self._readings[cell] != (None, None) for cell in column.cells if not is_missing(cell)]
         return sum(found) / len(found) if found else 0.0
 
     def first_text(self, column: Column) -> int | None:
         """The first row whose cell is not a number."""
+        if column.name in self._simple:
+            return None
         return next((k for k, cell in enumerate(column.cells) if self._readings[cell] == (None, None)), None)
 
-    def of(self, column: Column) -> list[float]:
+    def of(self, column: Column) -> Array:
         """The column's numbers, with NaN for a missing cell."""
+        if column.name in self._simple:
+            return self._simple[column.name]
         found, mark = [self._readings[cell] for cell in column.cells], None
         numbers = []
         for row, (point, comma) in enumerate(found):
@@ -96,7 +128,7 @@ class Numbers:
                 mark = mark or self._decimal_mark(column, row)
                 number = comma if mark == "," else number
             numbers.append(number)
-        return numbers
+        return np.array(numbers)
 
     def _decimal_mark(self, column: Column, row: int) -> str:
         """How to read a cell such as 1,234: by its column, else its file, else the delimiter's custom."""

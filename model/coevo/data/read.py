@@ -100,7 +100,7 @@ def _data(sheet: Sheet, time: str | None, notes: list[str]) -> Data:
         if column is clock:
             continue
         if numbers.share(column) >= 0.5:
-            series[column.name] = _frozen(np.array(numbers.of(column))[order])
+            series[column.name] = _frozen(numbers.of(column)[order])
         else:
             text = next((cell for cell in column.cells if not is_missing(cell)), None)
             reason = f"holds text, such as {quoted(text)}" if text else "is empty"
@@ -155,7 +155,7 @@ def _times(column: Column, numbers: Numbers, notes: list[str]) -> tuple[Array, s
     if _looks_like_packed_dates(column):
         spelled = [f"{cell[:4]}-{cell[4:6]}-{cell[6:] or '01'}" for cell in column.cells]
         return _times(column._replace(cells=spelled), numbers, notes)
-    return np.array(numbers.of(column)), column.name
+    return numbers.of(column), column.name
 
 
 def _looks_like_packed_dates(column: Column) -> bool:

@@ -12,13 +12,14 @@ from typing import Any, NamedTuple
 from coevo.data.cells import is_missing, is_number
 from coevo.data.dates import is_date
 from coevo.errors import InputError, match_name
-from coevo.limits import MAX_DATA_BYTES
+from coevo.limits import MAX_DATA_BYTES, MAX_POINTS
 from coevo.text import decode
 
 _MOST_COLUMNS = 1000
 _MOST_CELLS = 5_000_000
 _MOST_UNPACKED_BYTES = 10 * MAX_DATA_BYTES
-_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|##+\s*[,;\t]\s*[0-9])|//|%)+\s*")
+# A spreadsheet also opens its errors with #, and fills a cell that is too narrow with it.
+_COMMENT = re.compile(r"\s*+(?!#N/A|#[A-Z/0]{3,6}[!?]|###++[,;\t][0-9])(#++|//|%++)\s*")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _OTHER_FORMAT = "Save it as CSV or as an Excel workbook (.xlsx), without a password."
 
@@ -60,6 +61,8 @@ def sheets(content: bytes, wanted: str | None) -> list[Sheet]:
 
 
 def _delimited(text: str) -> Sheet:
+    if text.count("\n") > MAX_POINTS:
+        raise InputError(f"The data file has over {MAX_POINTS:,} rows. Keep only those you need.")
     lines = _INVISIBLE.sub("", text).split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE):
         lines[0], delimiter = "", declared[1]
@@ -109,10 +112,10 @@ def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
 
 
 def _row(line: int, cells: list[str], delimiter: str) -> Row | None:
-    cells = [cell.strip() for cell in cells]
+    cells = list(map(str.strip, cells))
     if not any(cells):
         return None
-    if any(cells[_MOST_COLUMNS:]):
+    if len(cells) > _MOST_COLUMNS and any(cells[_MOST_COLUMNS:]):
         raise InputError(
             f"Row {line} has over {_MOST_COLUMNS:,} cells. Give one row per time, one column per species."
         )
