@@ -21,11 +21,14 @@ RECORDER = """() => {
   window.addEventListener("pointermove", (event) => (window.movedAt = event.timeStamp), true);
   const record = (value) => {
     const channel = new MessageChannel();  // its message arrives just after the frame is painted
-    channel.port1.onmessage = () => value !== frames_.at(-1)?.value && frames_.push({ value, at: performance.now() });
+    channel.port1.onmessage = () => {
+      if (value !== frames_.at(-1)?.value) frames_.push({ value, at: performance.now() });
+    };
     channel.port2.postMessage(0);
   };
   if (document.querySelector(".coevo")) {
-    document.addEventListener("coevo-drawn", () => record(+document.querySelector('[data-key="speed_ratio:typed"]').value));
+    const shown = document.querySelector('[data-key="speed_ratio:typed"]');
+    document.addEventListener("coevo-drawn", () => record(+shown.value));
   } else {
     const graph = document.querySelector(".js-plotly-plot");
     graph.on("plotly_afterplot", () => {
@@ -90,7 +93,7 @@ def coevo_slider(browser, url):
 
 def main():
     with ExitStack() as stack:
-        code = f"import sys\nsys.path.append({str(Path(__file__).parent)!r})\nimport baseline_figure\nbaseline_figure.page()"
+        code = Path(__file__).with_name("baseline_figure.py").read_text(encoding="utf-8") + "page()"
         baseline, ours = stack.enter_context(stock_voila(code)), stack.enter_context(voila_server())
         browser = stack.enter_context(chromium())
         page = browser.new_page(viewport={"width": 1366, "height": 768})
@@ -113,7 +116,8 @@ def main():
         }
         for name, (rate, lag, latency) in results.items():
             print(
-                f"{name:13}{rate:6.1f} frames/s, slider to paint {1000 * latency:4.0f} ms, last value shown after {1000 * lag:.0f} ms"
+                f"{name:13}{rate:6.1f} frames/s, slider to paint {1000 * latency:4.0f} ms, "
+                f"last value shown after {1000 * lag:.0f} ms"
             )
         report(
             "frames a second, Coevo / FigureWidget",

@@ -34,7 +34,7 @@ def measure(predators, prey):
 
 def main():
     print(
-        f"{'size':>8}{'build s':>10}{'run ms':>10}{'steps':>8}{'µs/step':>10}{'µs/step/pair':>14}{'added MB':>10}"
+        f"{'size':>8}{'build s':>10}{'run ms':>10}{'steps':>8}{'µs/step':>10}{'per pair':>10}{'added MB':>10}"
     )
     per_step = {}
     for predators, prey in SIZES:
@@ -44,7 +44,7 @@ def main():
         per_step[pairs] = 1e6 * warm / steps
         print(
             f"{f'{predators} × {prey}':>8}{build:10.2f}{1000 * warm:10.2f}{steps:8}"
-            f"{per_step[pairs]:10.2f}{per_step[pairs] / pairs:14.2f}{megabytes:10.0f}"
+            f"{per_step[pairs]:10.2f}{per_step[pairs] / pairs:10.2f}{megabytes:10.0f}"
         )
     for pairs in list(per_step)[1:]:
         report(f"cost per step at {pairs} pairs / at 1", per_step[pairs] / per_step[1], at_most=pairs)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from coevo import InputError, SimulationError
-from coevo_app.cli import analyze, export, fit, listing, maps, run, serve
+from coevo_app.cli import analyze, bifurcate, export, fit, listing, maps, run, serve
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command("serve")(serve.serve)
@@ -16,6 +16,7 @@ app.command("list")(listing.list_presets)
 app.command("run")(run.run)
 app.command("analyze")(analyze.analyze)
 app.command("map")(maps.draw_map)
+app.command("bifurcate")(bifurcate.bifurcate)
 app.command("fit")(fit.fit)
 app.command("export")(export.export)
 

@@ -8,6 +8,7 @@ from coevo_app.ui.nodes import Node
 from coevo_app.ui.page import Page
 from coevo_app.views import (
     apparent,
+    bifurcations,
     community,
     data,
     equations,
@@ -35,6 +36,7 @@ TABS = {
     "apparent": Tab("Apparent competition", apparent.apparent_tab, apparent.applies),
     "community": Tab("Community", community.community_tab, community.applies),
     "maps": Tab("Maps", maps.maps_tab),
+    "bifurcations": Tab("Bifurcations", bifurcations.bifurcations_tab),
     "data": Tab("Data", data.data_tab),
     "runs": Tab("Runs", runs.runs_tab),
     "equations": Tab("Equations", equations.equations_tab),
