@@ -4,6 +4,8 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from support.servers import voila_server
+
 ECHO = '''
 import os, sys, anywidget
 
@@ -60,3 +62,10 @@ def notebooks(tmp_path_factory):
     (folder / "marks.csv").write_text("private")
     (folder / "photo.png").write_text("private")
     return folder
+
+
+@pytest.fixture(scope="session")
+def classroom(notebooks):
+    """A server with a token and no pool, so each kernel belongs to a tab."""
+    with voila_server("--notebooks", notebooks, "--token", "open sesame", "--pool", "0") as server:
+        yield server

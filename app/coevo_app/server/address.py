@@ -8,7 +8,6 @@ from contextlib import suppress
 from urllib.parse import urlencode
 
 import segno
-from tornado.netutil import bind_sockets
 
 from coevo.errors import InputError, quoted
 from coevo_app.server.options import Options, is_loopback
@@ -17,11 +16,13 @@ DEFAULT_PORT = 8866
 EVERY_INTERFACE = ("0.0.0.0", "::")
 
 
-def listen(host: str, port: int | None, *, first: int = DEFAULT_PORT) -> list[socket.socket]:
-    """Sockets on the port asked for or, if none was, on the first free one."""
+def listen(host: str, port: int | None, *, first: int = DEFAULT_PORT) -> socket.socket:
+    """A socket on the port asked for or, if none was, on the first free one."""
     for candidate in range(first, first + 100) if port is None else [port]:
         try:
-            return bind_sockets(candidate, host)
+            # IPv4 first, where a name has both.
+            family, *_, address = min(socket.getaddrinfo(host, candidate, type=socket.SOCK_STREAM))
+            return socket.create_server(address, family=family, backlog=512)
         except (OSError, UnicodeError) as error:
             if getattr(error, "errno", None) not in (errno.EADDRINUSE, errno.EACCES):
                 raise InputError(

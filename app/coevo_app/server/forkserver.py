@@ -11,14 +11,37 @@ import os
 import signal
 import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
+
+
+@contextmanager
+def _fork_safe_heyoka() -> Iterator[None]:
+    """Leaves no worker threads and no open SQLite cache: neither survives a fork."""
+    try:
+        import heyoka
+    except ImportError:
+        yield
+        return
+    threads = int(os.environ.get("COEVO_WORKERS") or heyoka.get_nthreads())
+    heyoka.set_nthreads(1)
+    try:
+        yield
+    finally:
+        heyoka.set_nthreads(threads)
+        # Setting the path closes the connection, and each kernel then opens its own.
+        heyoka.llvm_state.set_diskcache_path(heyoka.llvm_state.get_diskcache_path())
 
 
 def preload() -> None:
     for module in ("ipykernel.kernelapp", "ipykernel.debugger", "ipywidgets", "anywidget"):
         importlib.import_module(module)
     try:
-        importlib.import_module("coevo_app.warmup").warm_up()
+        from coevo_app.warmup import warm_up
+
+        with _fork_safe_heyoka():
+            warm_up()
     except Exception:  # the notebook will meet the same fault, and its page will say so
         traceback.print_exc()
     # Collections write to every object they visit, which would unshare the pages.

@@ -45,10 +45,8 @@ def copy_notebooks(folder: Path, source: Path = NOTEBOOKS) -> list[Path]:
 
 def open_lab(folder: Path, *, port: int | None, browser: bool) -> None:
     check_port(port)
-    sockets = listen("127.0.0.1", port, first=8888)
-    port = sockets[0].getsockname()[1]
-    for socket in sockets:
-        socket.close()
+    with listen("127.0.0.1", port, first=8888) as probe:
+        port = probe.getsockname()[1]
     folder = folder.expanduser().resolve()
     copied = copy_notebooks(folder)
     print(f"Your notebooks are in {folder} ({len(copied)} newly copied).", file=sys.stderr, flush=True)

@@ -18,7 +18,6 @@ CONTROL_TARGET = "jupyter.widget.control"
 SECTIONS = ("header", "parent_header", "metadata", "content")
 # What a person changes by using a stock control. Any other state belongs to the notebook.
 INPUT_STATE = {"value", "index", "selected_index"}
-MAX_CONTENT_BYTES = 4_000_000
 MAX_PARTS = 64
 MAX_CONTROL_COMMS = 16
 
@@ -58,9 +57,7 @@ class Request:
         """Rebuilt from the fields that were checked, so nothing else rides along."""
         header = _header(self.kind, str(self.header.get("msg_id"))[:80], str(self.header.get("session"))[:80])
         metadata = {"version": "1.0.0"} if self.kind == "comm_open" else {}
-        content = {
-            key: self.content[key] for key in ("comm_id", "target_name", "data") if key in self.content
-        }
+        content = {k: v for k, v in self.content.items() if k in ("comm_id", "target_name", "data")}
         return Message("shell", self.kind, [*_pack(header, {}, metadata, content), *self.buffers])
 
 
@@ -101,8 +98,6 @@ def decode(frame: str | bytes, protocol: str | None) -> Request | None:
             if isinstance(frame, str) or int.from_bytes(frame[:8], "little") > MAX_PARTS:
                 return None
             _, parts = deserialize_msg_from_ws_v1(frame)
-            if len(parts[0]) + len(parts[3]) > MAX_CONTENT_BYTES:
-                return None
             header, content, buffers = json.loads(parts[0]), json.loads(parts[3]), parts[4:]
         else:
             if isinstance(frame, bytes) and int.from_bytes(frame[:4], "big") > MAX_PARTS:

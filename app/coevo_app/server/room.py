@@ -3,6 +3,7 @@
 import asyncio
 import json
 import logging
+import re
 import time
 from collections import deque
 from pathlib import Path
@@ -92,7 +93,10 @@ class Seat:
         if message.kind in ("error", "stream"):
             # Tracebacks hold source and paths: they are for the terminal, not for visitors.
             content = json.loads(message.parts[3])
-            log.error("From a kernel: %s", content.get("text") or "\n".join(content.get("traceback", [])))
+            text = content.get("text") or "\n".join(content.get("traceback", []))
+            # ipykernel looks a comm up before it has handled its opening, and warns for nothing.
+            if text := re.sub(r"No such comm: \S+", "", text).strip():
+                log.error("From a kernel: %s", text)
         elif self.page is not None:
             self.page.deliver(message)
         else:

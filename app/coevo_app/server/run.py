@@ -19,7 +19,8 @@ from coevo_app.server.options import Options, settle
 
 def serve(options: Options, *, browser: bool) -> None:
     options = settle(options)
-    sockets = address.listen(options.host, options.port)
+    listener = address.listen(options.host, options.port)
+    listener.setblocking(False)
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
     _allow_many_sockets()
     with (
@@ -29,11 +30,11 @@ def serve(options: Options, *, browser: bool) -> None:
         # ZeroMQ needs a selector loop, which is not the default on Windows.
         asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner,
     ):
-        runner.run(_serve(options, sockets, launcher, Path(runtime), browser))
+        runner.run(_serve(options, listener, launcher, Path(runtime), browser))
 
 
 async def _serve(
-    options: Options, sockets: list[socket.socket], launcher: Launcher, runtime: Path, browser: bool
+    options: Options, listener: socket.socket, launcher: Launcher, runtime: Path, browser: bool
 ) -> None:
     stop, loop = asyncio.Event(), asyncio.get_running_loop()
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
@@ -47,10 +48,10 @@ async def _serve(
     from coevo_app.server.handlers import application
     from coevo_app.server.room import Room
 
-    port = sockets[0].getsockname()[1]
+    port = listener.getsockname()[1]
     room = Room(options, launcher, runtime)
     server = HTTPServer(application(options, room, port), max_body_size=65536, idle_connection_timeout=120)
-    server.add_sockets(sockets)
+    server.add_socket(listener)
     tending = asyncio.create_task(room.tend())
     print(address.banner(options, port), flush=True)
     if browser:

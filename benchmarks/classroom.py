@@ -1,0 +1,213 @@
+"""A class on one machine: students join over real websockets, then each drags a slider.
+
+One student is Chromium. The others fetch the same files and send the same messages, with no drawing.
+Every student sends values that no other does, and each answer must carry that student's own value.
+"""
+
+import argparse
+import math
+import os
+import shutil
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import psutil
+from playwright.sync_api import sync_playwright
+
+from coevo_app.ui.link import from_link
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from support.pages import open_tab
+from support.servers import voila_server, wait_until
+from support.visitors import Visitor
+
+TARGET_MB = 200
+POOL = 4
+SLIDER = "speed_ratio"
+SECONDS_A_DRAG = 3
+NEXT_PAINT = """() => { window.painted = new Promise((resolve) => {
+  document.addEventListener("input", ({ timeStamp }) => document.addEventListener("coevo-drawn",
+    () => setTimeout(() => resolve(performance.now() - timeStamp)), { once: true }), { once: true });
+  setTimeout(() => resolve(null), 30000);
+}); }"""
+
+
+@dataclass
+class Record:
+    """What one student met. `answers` pairs each value sent with the link that came back."""
+
+    join: float | None = None
+    latencies: list[float] = field(default_factory=list)
+    answers: list[tuple[float, str]] = field(default_factory=list)
+    strays: int = 0
+    fault: str | None = None
+    done: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def crossed(self):
+        return self.strays + sum(abs(ratio_in(link) - value) > 1e-9 for value, link in self.answers)
+
+
+def ratio_in(link):
+    return from_link(link).scenario[SLIDER]
+
+
+def exchange(tab, record, serial, message):
+    tab.tell({**message, "serial": serial})
+    while (reply := tab.hear()).get("answers") != serial:
+        record.strays += reply.get("answers") is not None  # news from background work answers nothing
+    return reply
+
+
+def student(number, url, files, options, record, leave):
+    try:
+        began, visitor = time.perf_counter(), Visitor(url)
+        page = visitor.fetch()
+        for file in files:
+            assert visitor.fetch(file, headers={"Accept-Encoding": "gzip"}).status == 200
+        with visitor.tab(page) as tab:
+            tab.widget_states()
+            exchange(tab, record, f"{number}:0", {"type": "hello", "link": ""})
+            joined = time.perf_counter()
+            record.join = joined - began
+            release = joined + SECONDS_A_DRAG
+            while (now := time.perf_counter()) < joined + options.seconds:
+                value = round(1.4 + 0.3 * math.sin(now + number), 2) + (number + 1) * 1e-4
+                event = {"type": "event", "key": SLIDER, "value": value, "drag": now < release}
+                release = release if event["drag"] else now + SECONDS_A_DRAG
+                reply = exchange(tab, record, f"{number}:{len(record.answers) + 1}", event)
+                record.latencies.append(time.perf_counter() - now)
+                record.answers.append((value, reply["link"]))
+                time.sleep(max(0, 1 / options.rate - record.latencies[-1]))
+            record.done.set()
+            while not leave.wait(1):
+                exchange(tab, record, f"{number}:ping", {"type": "ping"})
+    except Exception as error:
+        record.fault = repr(error)
+    record.done.set()
+
+
+def browser_student(browser, url, seconds, while_open=lambda: None):
+    """Its record, with slider-to-paint times, and the files that the page fetched."""
+    record, began = Record(), time.perf_counter()
+    with open_tab(browser, url) as tab:
+        record.join = time.perf_counter() - began
+        files = tab.page.evaluate("performance.getEntriesByType('resource').map((file) => file.name)")
+        points = [tab.slider_point(SLIDER, value) for value in (1.0, 1.2, 1.4, 1.6, 1.8, 1.6, 1.4, 1.2)]
+        tab.drag(SLIDER, 1.2, release=False).page.wait_for_timeout(1000)
+        end = time.perf_counter() + seconds
+        while time.perf_counter() < end:
+            tab.page.evaluate(NEXT_PAINT)
+            tab.page.mouse.move(*points[len(record.latencies) % len(points)])
+            if (milliseconds := tab.page.evaluate("window.painted")) is None:
+                record.fault = "a move was never drawn"
+                break
+            record.latencies.append(milliseconds / 1000)
+        last = float(tab.control(SLIDER).input_value())
+        tab.page.mouse.up()
+        record.answers.append((last, tab.settled(jobs=False).page.evaluate("location.hash")))
+        while_open()
+    return record, [file for file in files if "/static/" in file]
+
+
+def megabytes(server):
+    """Proportional set size of the server and all its processes. Only Linux reports it."""
+    processes = [psutil.Process(server.process.pid), *server.descendants()]
+    return sum(getattr(info := p.memory_full_info(), "pss", info.rss) for p in processes) / 1e6
+
+
+def run_class(server, browser, files, options):
+    records, leave, memory = [Record() for _ in range(options.students - 1)], threading.Event(), []
+    gap = options.join_seconds / options.students
+
+    def arrive(number):
+        time.sleep(gap * (number + (number >= len(records) // 2)))
+        student(number, server.url, files, options, records[number], leave)
+
+    def weigh():
+        for record in records:
+            record.done.wait()
+        memory.append(megabytes(server))
+
+    with ThreadPoolExecutor(len(records)) as threads:
+        try:
+            threads.map(arrive, range(len(records)))
+            time.sleep(gap * (len(records) // 2))  # the browser arrives in the middle of the rush
+            real, _ = browser_student(browser, server.url, options.seconds, weigh)
+        finally:
+            leave.set()
+    return records, real, memory[0]
+
+
+def spread(seconds):
+    return "{:6.0f} {:6.0f}".format(*1000 * np.percentile(seconds or [math.nan], [50, 95]))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--students", type=int, default=30, help="at least 2")
+    parser.add_argument("--join-seconds", type=float, default=27, help="over which the students arrive")
+    parser.add_argument("--seconds", type=float, default=60, help="for which each student drags")
+    parser.add_argument("--rate", type=float, default=10, help="most slider moves a second, per student")
+    options = parser.parse_args()
+    path = os.environ.get("COEVO_CHROMIUM") or shutil.which("chromium")
+    with (
+        voila_server(
+            "--token", "benchmark", "--pool", POOL, "--max-kernels", options.students + POOL
+        ) as server,
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=path, args=["--disable-gpu"]) as browser,
+    ):
+
+        def rest():
+            wait_until(lambda: len(server.kernels()) == POOL, 120, "a full pool")
+            time.sleep(1)
+
+        rest()
+        real_alone, files = browser_student(browser, server.url, 3)
+        alone, gone = Record(), threading.Event()
+        gone.set()
+        student(0, server.url, files, argparse.Namespace(seconds=4, rate=options.rate), alone, gone)
+        time.sleep(1)
+        rest()
+        records, real, memory = run_class(server, browser, files, options)
+        with suppress(TimeoutError):
+            wait_until(lambda: len(server.kernels()) <= POOL, 20)
+        left = max(0, len(server.kernels()) - POOL)
+        complaints = server.log().partition("Press Ctrl-C to stop.")[2].strip()
+
+    everyone = [*records, real]
+    joins = [record.join for record in records if record.join is not None]
+    latencies = [seconds for record in records for seconds in record.latencies]
+    print(f"{'milliseconds':34} {'alone':>13} {f'class of {options.students}':>16}")
+    print(f"{'':34} median    95%    median    95%")
+    for name, one, many in (
+        ("join, websocket client", [alone.join], joins),
+        ("join, Chromium", [real_alone.join], [real.join]),
+        ("slider to answer, websocket client", alone.latencies, latencies),
+        ("slider to paint, Chromium", real_alone.latencies, real.latencies),
+    ):
+        print(f"{name:34} {spread(one)}    {spread(many)}    median x{np.median(many) / np.median(one):.1f}")
+    print(f"{len(latencies) + len(real.latencies):,} updates, at most {options.rate:g} a second per client")
+    results = {
+        "failed joins": (len(records) - len(joins), 0),
+        "students who lost an update": (sum(bool(r.fault) and r.join is not None for r in everyone), 0),
+        "crossed updates": (sum(record.crossed for record in everyone), 0),
+        "MB (PSS) a student, server and pool included": (round(memory / options.students), TARGET_MB),
+        "kernels left beyond the pool": (left, 0),
+    }
+    for name, (value, target) in results.items():
+        print(f"{name}: {value} (target: at most {target})")
+    for fault in filter(None, {complaints, *(record.fault for record in everyone)}):
+        print(fault, file=sys.stderr)
+    return any(value > target for value, target in results.values())
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,64 @@
+"""The server's own pages, in Chromium."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from support.pages import PHONE, open_tab
+from support.servers import voila_server, wait_until
+from support.visitors import Visitor
+
+
+def serious_faults(page):
+    violations = Axe().run(page).response["violations"]
+    return [fault["id"] for fault in violations if fault["impact"] in ("serious", "critical")]
+
+
+def test_login_keeps_the_fragment_and_closing_the_tab_ends_its_kernel(browser, classroom):
+    with open_tab(browser, f"{classroom.base}?token=stale#s=kept", wait=False) as tab:
+        page = tab.page
+        assert "stale" not in page.url
+        assert page.get_by_role("alert").is_visible()
+        assert not serious_faults(page)
+        for token in ("guess", "open sesame"):
+            with page.expect_navigation():
+                page.get_by_label("token").fill(token)
+                page.keyboard.press("Enter")
+        pid = int(page.get_by_text("pid ").inner_text().split()[1])
+        assert page.url == f"{classroom.base}#s=kept"
+        assert "Loading" not in tab.text
+        assert page.evaluate("window.coevoPlotly.then(Plotly => typeof Plotly.react)") == "function"
+        assert page.evaluate("document.querySelector('.output').getBoundingClientRect().width") == 1366
+        assert pid in [kernel.pid for kernel in classroom.kernels()]
+        page.goto("about:blank")
+        wait_until(lambda: pid not in [kernel.pid for kernel in classroom.kernels()], 5)
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_a_lesson_shows_prose_maths_and_figures_but_no_code(browser, classroom, scheme):
+    url = classroom.url.replace("?", "voila/render/lessons/first.ipynb?") + "#here"
+    with open_tab(browser, url, PHONE, wait=False, color_scheme=scheme) as tab:
+        page = tab.page
+        page.get_by_text("pid ").wait_for()
+        page.locator(".figure .scatterlayer path").first.wait_for(state="attached")
+        page.get_by_text("Answer").click()
+        page.locator("details mjx-container").wait_for()
+        assert page.url == f"{classroom.base}voila/render/lessons/first.ipynb#here"
+        assert page.title() == "A first lesson · Coevo"
+        assert "<b>printed</b>" in tab.text
+        assert "hidden source" not in page.content()
+        assert page.get_by_role("link", name="explorer").get_attribute("href") == "/"
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
+        assert not serious_faults(page)
+
+
+def test_the_full_page_lets_a_student_in_when_a_place_frees(browser, notebooks):
+    with (
+        voila_server("--notebooks", notebooks, "--max-kernels", "1") as server,
+        browser.new_context() as context,
+    ):
+        page = context.new_page()
+        with Visitor(server.url).tab():
+            assert page.goto(f"{server.url}#s=kept").status == 503
+            assert page.get_by_role("heading").inner_text() == "The class is full"
+        page.get_by_text("pid ").wait_for(timeout=90_000)
+        assert page.url == f"{server.url}#s=kept"
