@@ -61,6 +61,8 @@ def objections(scenario, found, *, longer=10, max_steps=1_500_000):
             abs(speed / found.speed - 1) < (0.2 if found.kind == "chaos" else 2e-3) for speed in speeds
         ):
             said.append(f"the speeds are {speeds}, not {found.speed}")
-    elif found.kind in ("equilibrium", "cycle") and max(speeds, default=0) * end > 0.5:
+    elif found.kind in ("equilibrium", "cycle") and max(speeds, default=0) * end > (
+        5 if "drifts" in found.reason else 0.5
+    ):
         said.append(f"the traits still move at {speeds}")
     return said

@@ -45,6 +45,9 @@ def categories(result: Sweep, colouring: str) -> list[Category]:
     found: list[Category] = []
     if colouring == "outcome":
         found = [Category(*look, result.kind == kind) for kind, look in KIND_LOOKS.items()]
+        whole, steady = np.all(list(result.survivors.values()), axis=0), found[0]
+        lost = Category("steady, a species lost", style.PURPLE, steady.cells & ~whole)
+        found[:1] = [steady._replace(cells=steady.cells & whole), lost]
     elif colouring == "survivors":
         found = _by_survivors(result, ~undecided)
     elif colouring == "attractor" and result.attractor is not None:
@@ -142,7 +145,10 @@ def borders(x: Axis, y: Axis, criteria: Criteria) -> list[Trace]:
     """Where an equilibrium changes stability, from the closed forms."""
     first, second = (np.clip(values, -1e12, 1e12) for values in (criteria.first, criteria.second))
     if criteria.regimes[0] == criteria.regimes[1]:
-        second = np.where(first > 0, second, np.nan)
+        # One cell beyond where coexistence is feasible, so that the curve reaches that border.
+        near = np.pad(first > 0, 1)
+        near = near[:-2, 1:-1] | near[2:, 1:-1] | near[1:-1, :-2] | near[1:-1, 2:]
+        second = np.where(near, second, np.nan)
     contours = (contour_generator(x.values, y.values, z, line_type="Separate") for z in (first, second))
     pieces: list[Any] = [piece for contour in contours for piece in contour.lines(0)]
     return [style.line(*style.joined(pieces), style.INK, name="stability border")] if pieces else []

@@ -1,6 +1,7 @@
 """The axes of a simulated map: what each varies, and over what range."""
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -103,10 +104,10 @@ def side_controls(page: Page, side: Side, title: str) -> Node:
             )
         keep_range(page, side._replace(low=low, high=high))
 
-    ends = (
-        ("low", f"{title} from", side.low, lambda low: choose(low, side.high)),
-        ("high", f"{title} to", side.high, lambda high: choose(side.low, high)),
-    )
-    low, high = (number_field(page, f"{side.key}:{end}", *rest, hide_label=True) for end, *rest in ends)
+    def field(end: str, words: str, value: float, enter: Callable[[float], None]) -> Node:
+        return number_field(page, f"{side.key}:{end}", f"{title} {words}", value, enter, hide_label=True)
+
+    low = field("low", "from", side.low, lambda low: choose(low, side.high))
+    high = field("high", "to", side.high, lambda high: choose(side.low, high))
     menu = view_select(page, side.key, title, dict(side.options), side.name)
     return h(".row", menu, h(".row", low, "to", high))

@@ -49,7 +49,7 @@ def _shares(result: Sweep, colouring: str) -> str:
         return "under 1%" if cells < 0.005 else "over 99%" if 0.995 <= cells < 1 else f"{cells:.0%}"
 
     groups = drawing.categories(result, "outcome" if colouring in _BLANK else colouring)
-    return "; ".join(f"{group.name} {share(group.cells.mean())}" for group in groups)
+    return "; ".join(f"{group.name}: {share(group.cells.mean())}" for group in groups)
 
 
 def _attractors(result: Sweep) -> list[str]:
@@ -69,7 +69,7 @@ def _attractors(result: Sweep) -> list[str]:
             parts.append(f"traits {'rising' if result._verdicts.velocity[cell] > 0 else 'falling'}")
         for species in found.survivors[:4]:
             ends = dict.fromkeys(map(number, found.ranges[species]))
-            parts.append(f"{style.state_name(species, states)} {' to '.join(ends)}")
+            parts.append(f"{style.state_name(species, states)} at {' to '.join(ends)}")
         described.append(f"Attractor {k}: {', '.join(parts)}.")
     return described
 
@@ -110,13 +110,20 @@ def maps_tab(page: Page) -> Node:
             keep_range(page, side)
 
     cells, shares, attractors = page.cached("map", (result, colouring), draw)
+    x_title, y_title = label(scenario, x.name), label(scenario, y.name)
+    # A long title would not fit beside the plot on a phone.
+    titles = (x_title, y_title if len(y_title) < 30 else layout.find(y.name).symbol)
     across, up = (
-        style.axis(style.marked_up(label(scenario, s.name)), (s.low, s.high), exact=True, log=s.log)
-        for s in (x, y)
+        style.axis(style.marked_up(title), (side.low, side.high), exact=True, log=side.log)
+        for side, title in zip((x, y), titles, strict=True)
     )
     here = scenario[x.name], scenario[y.name]
     figure = drawing.simulated_map([*cells, *page.cached("map borders", plane, outline)], across, up, here)
-    tally = f"{'Rough, so far' if status else 'Of the cells'}: {shares}." if shares else "No cells yet."
+    tally = (
+        f"{'Rough shares so far' if status else 'Shares of the cells'} — {shares}."
+        if shares
+        else "No cells yet."
+    )
     explanation = "" if basins else "Every cell runs from the present start."
     return h(
         ".stack",
@@ -132,7 +139,7 @@ def maps_tab(page: Page) -> Node:
             "map",
             "Where each start ends up" if basins else "What happens in the long run",
             figure,
-            f"{label(scenario, y.name)} against {label(scenario, x.name)}. {tally}",
+            f"{y_title} against {x_title}. {tally}",
             tools=status,
             pick=pick,
             hint="Click a cell to load it.",

@@ -9,6 +9,8 @@ from coevo.arrays import Array
 from coevo.integration import lsoda_leg
 from coevo.integration.problem import OUT_OF_STEPS, Path, Problem
 
+#: A log density above this is taken to grow without bound.
+HUGE_LOG = 300.0
 #: LSODA's evaluations that cover about as much ground as one Taylor step.
 _EVALUATIONS_PER_STEP = 24
 _MOST_STEPS_IN_A_FLOW = 200_000
@@ -86,7 +88,8 @@ class Ensemble:
 
     def state_at(self, time: float, max_steps: int) -> Array:
         """Every case's logged state at `time`; NaN where it diverges or needs more than `max_steps`."""
-        state, lost = self.problem.start.copy(), ~np.isfinite(self.problem.constants).all(axis=0)
+        state = self.problem.start.copy()
+        lost = np.atleast_1d(~np.isfinite(self.problem.constants).all(axis=0))
         left, span, spent = np.full(len(lost), time), np.full(len(lost), time), np.zeros(len(lost))
         while (cells := np.flatnonzero((left > 0) & ~lost)).size:
             wanted = np.minimum(span[cells], left[cells])
@@ -98,6 +101,7 @@ class Ensemble:
             # So many steps suggest stiffness.
             self.on_lsoda[cells] |= spent[cells] > max_steps / 2
             lost[cells] = leg.failed | ((spent[cells] > max_steps) & (left[cells] > 0))
+            lost[cells] |= state[: self.species, cells].max(axis=0) > HUGE_LOG
         state[:, lost] = np.nan
         return state
 

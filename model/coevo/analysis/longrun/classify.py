@@ -17,7 +17,7 @@ from coevo.scenario import Scenario
 
 _FIRST_STRETCH = 256
 #: Steps after which a case may get a tangent, be moved to the stiff solver, and be called irregular.
-_TANGENT_AFTER, _STIFF_AFTER, _IRREGULAR_AFTER = 8_000, 16_000, 100_000
+_TANGENT_AFTER, _STIFF_AFTER, _IRREGULAR_AFTER = 8_000, 16_000, (30_000, 100_000)
 #: Roughly how many Taylor steps take the time that LSODA needs for the same ground.
 _LSODA_COST = 32
 
@@ -45,7 +45,7 @@ def classify(
             watch.run(np.flatnonzero(watch.open), length // samples, samples, keep, lsoda_cost)
             spent += length
             tests = [steady.judge, periodic.judge]
-            tests += [irregular.judge] * (spent >= min(_IRREGULAR_AFTER, budget / 2))
+            tests += [irregular.judge] * (spent >= np.clip(budget / 2, *_IRREGULAR_AFTER))
             tests += [irregular.start_tangents] * (spent >= min(_TANGENT_AFTER, budget / 8))
             if engine == "heyoka" and spent >= min(_STIFF_AFTER, budget / 4):
                 tests.append(partial(_choose_solver, taylor_step))

@@ -43,7 +43,7 @@ def skip_the_wait(watch: Watch, cell: int, samples: Array, gone: Array) -> bool:
         rates = watch.ensemble.rates(cells, states, gone[:, None]).mean(axis=(2, 3))
         return rates[trait], rates[watch.owner[trait]]
 
-    for trait in np.flatnonzero(rare[watch.owner] & watch.evolves[:, cell]):
+    for trait in np.flatnonzero(rare[watch.owner] & watch.evolves[:, cell]).tolist():
         velocity = along(trait, np.zeros(1))[0][0]
         if np.ptp(samples[trait]) > 1e-3 or not abs(velocity) * time < 1e-3:
             continue

@@ -68,12 +68,12 @@ class Verdicts:
             return np.full((*shape, cases), np.nan)
 
         return cls(
-            np.full(cases, UNDECIDED, np.int8),
-            np.full(cases, Remark.PENDING, np.int8),
-            np.zeros((species, cases), bool),
-            *(unknown() for _ in range(5)),
-            *(unknown(states) for _ in range(3)),
-            np.zeros((states, cases), bool),
+            kind=np.full(cases, UNDECIDED, np.int8),
+            remark=np.full(cases, Remark.PENDING, np.int8),
+            survivors=np.zeros((species, cases), bool),
+            free=np.zeros((states, cases), bool),
+            **{name: unknown() for name in ("period", "velocity", "lyapunov", "lag", "time")},
+            **{name: unknown(states) for name in ("final", "low", "high")},
         )
 
     def put(self, cells: Array, part: "Verdicts") -> None:

@@ -6,11 +6,10 @@ import numpy as np
 
 from coevo.analysis.longrun.verdicts import Remark, Verdicts
 from coevo.arrays import Array
-from coevo.integration.ensemble import Ensemble, Leg
+from coevo.integration.ensemble import HUGE_LOG, Ensemble, Leg
 
 #: A species is low below exp(−18), both in density and as a share of its own peak.
 _LOW = 18.0
-_HUGE_LOG = 300.0
 _LONGEST_LEG = 1e10
 _TRAIL = 64
 
@@ -33,7 +32,7 @@ class Stretch:
         self.points = np.full((size, keep, cases), np.nan)
         self.trail = np.zeros((size, _TRAIL, cases))
         #: The tangent's log growth, leg by leg.
-        self.growth: list[Array] = []
+        self.growth = [np.zeros(cases)]
 
     def add(self, cells: Array, rows: Array, leg: Leg, interval: Array) -> None:
         self.low[:, cells] = np.minimum(self.low[:, cells], rows.min(axis=0))
@@ -85,10 +84,11 @@ class Watch:
         self.involves = np.array(holds, bool).reshape(-1, self.size)
 
     def run(self, cells: Array, legs: int, samples: int, keep: int, lsoda_cost: float) -> None:
-        """One stretch, of `legs` legs that each take about `samples` steps; fewer legs where they cost more."""
+        """One stretch, of `legs` legs of about `samples` steps each; fewer legs where they cost more."""
         self.before, self.now = self.now, Stretch(self.state, *self._section(), keep)
         for leg in range(1, legs + 1):
-            self.now.growth.append(np.zeros(len(self.time)))
+            if leg > 1:
+                self.now.growth.append(np.zeros(len(self.time)))
             carries = self.tangent[:, cells].any(axis=0)
             for group, with_tangent in ((cells[~carries], False), (cells[carries], True)):
                 if group.size:
@@ -112,7 +112,7 @@ class Watch:
             length = np.linalg.norm(tangent, axis=0)
             self.now.growth[-1][cells] = np.log(length)
             self.tangent[:, cells] = np.nan_to_num(tangent / length)
-        huge = rows[-1, : self.species].max(axis=0) > _HUGE_LOG
+        huge = rows[-1, : self.species].max(axis=0) > HUGE_LOG
         self.give_up(cells[leg.failed], Remark.FAILED)
         self.give_up(cells[huge], Remark.UNBOUNDED)
 
