@@ -7,6 +7,7 @@ import pytest
 from sympy import exp
 
 import coevo
+from coevo.analysis.compound import Compound
 from coevo_app.views.tabs import tabs_of
 from support.pages import Offline
 
@@ -104,9 +105,21 @@ def test_the_apparent_competition_tab():
         assert page.act("plot:psi", [1.5, 0]).page.scenario["predator_trait"] == pytest.approx(0.3)
 
         page.act("apparent:frozen").act("frozen-trait", -0.25)
-        assert "19.32109.2476.4attracts" in page.text
+        assert "attracts: on the slow curve19.32109.2476.4" in page.text
         assert page.act("slow-heritability", -2).page.scenario["heritability"] == pytest.approx(0.01)
         assert "m = −0.3113107.2: harmed, −4.1%489.9: helped, +338%" in page.act("apparent:harm").text
+
+
+@pytest.mark.parametrize("preset", ["apparent-unequal", "apparent-left"])
+def test_psi_can_be_read_off_its_axis(preset):
+    with Offline(preset) as page:
+        (curve,), axis = traces(page, "psi", meta="psi"), page.figure("psi")["layout"]["yaxis"]
+        factor, exponent = Compound.of(page.page.scenario).psi(curve["x"])
+        drawn = curve["y"]
+        assert ("tickvals" in axis) == (preset == "apparent-left")
+        if "tickvals" in axis:
+            drawn = np.sinh(drawn) * float(axis["ticktext"][1]) / np.sinh(axis["tickvals"][1])
+        np.testing.assert_allclose(drawn, factor * np.exp(exponent), atol=1e-9)
 
 
 AWKWARD = [

@@ -37,17 +37,12 @@ def psi(
     compound: Compound,
     samples: tuple[Array, Array, Array],
     zeros: Mapping[str, Array],
-    linear_below: int,
+    linear_below: int | None,
 ) -> Figure:
-    """ψ on an axis that is linear within ±10^`linear_below` and logarithmic beyond. `zeros` go by kind."""
+    """ψ, with `linear_below` from `psi_scale`. `zeros` holds the traits of each kind of zero."""
     traits, signs, sizes = samples
-
-    def height(size: Array) -> Array:
-        with np.errstate(invalid="ignore"):
-            return np.logaddexp(0, (size - linear_below) * math.log(10))
-
-    z, y = compound.scaled(traits), signs * height(sizes)
-    low, high = style.extent(y, -1, 1)
+    z, y = compound.scaled(traits), signs * _height(sizes, linear_below)
+    low, high = style.extent(y, 0)
     inside = np.r_[False, feasible(community.frozen(traits))[-1], False]
     edges = np.nonzero(inside[1:] != inside[:-1])[0].reshape(-1, 2) - [0, 1]
     far = 3 * (high - low)
@@ -64,19 +59,40 @@ def psi(
             traces.append(
                 style.markers(compound.scaled(where), 0 * where, colour, symbol=symbol, size=10, name=kind)
             )
-    decades = math.ceil(max(-low, high) / math.log(10))
-    step = math.ceil((high - low) / math.log(10) / 5)
-    powers = [linear_below + k for k in range(step, decades + 1, step)]
-    heights = height(np.array(powers, float)).tolist()
-    texts = [f"10<sup>{power}</sup>".replace("-", "−") for power in powers]
-    ticks: dict[str, Any] = {
-        "tickvals": [0, *heights, *(-v for v in heights)],
-        "ticktext": ["0", *texts, *(f"−{t}" for t in texts)],
-    }
+    up = style.axis("ψ", (low, high)) if linear_below is None else _compressed_axis(low, high, linear_below)
     return style.figure(
-        traces,
-        style.axis("z, the predator's trait in units of σ", (z[0], z[-1]), showgrid=False),
-        style.axis("ψ (compressed scale)", (low, high), **ticks),
+        traces, style.axis("z, the predator's trait in units of σ", (z[0], z[-1]), showgrid=False), up
+    )
+
+
+def psi_scale(sizes: Array) -> int | None:
+    """From log10 |ψ|: the power of ten beyond which to compress the axis, or None if a plain one will do."""
+    finite = sizes[np.isfinite(sizes)]
+    if not finite.size:
+        return 0
+    small, large = np.quantile(finite, [0.2, 1])
+    return None if large - small < 1.3 and abs(large) < 30 else math.floor(small)
+
+
+def _height(sizes: Array, linear_below: int | None) -> Array:
+    with np.errstate(all="ignore"):
+        if linear_below is None:
+            return 10 ** np.minimum(sizes, 300)
+        # asinh(|ψ|/10^linear_below), from the logarithm.
+        ratio = (sizes - linear_below) * math.log(10)
+        return np.logaddexp(ratio, np.logaddexp(0, 2 * ratio) / 2)
+
+
+def _compressed_axis(low: float, high: float, linear_below: int) -> dict[str, Any]:
+    decades, step = (math.ceil(length / math.log(10)) for length in (max(-low, high), (high - low) / 6))
+    powers = [linear_below + k for k in range(step, decades + 1, step or 1)]
+    heights = _height(np.array(powers, float), linear_below).tolist()
+    texts = [f"{10.0**p:g}" if abs(p) < 3 else f"10<sup>{p}</sup>".replace("-", "−") for p in powers]
+    return style.axis(
+        "ψ (compressed scale)",
+        (low, high),
+        tickvals=[0, *heights, *(-height for height in heights)],
+        ticktext=["0", *texts, *(f"−{text}" for text in texts)],
     )
 
 

@@ -108,8 +108,8 @@ def _frozen_part(page: Page) -> list[Child]:
         status = "unstable" if exists[k] else h("span.note", "not feasible")
         return [
             listing(names) if names else "no species",
-            *(number(density, 4) if np.isfinite(density) else "–" for density in frozen[k, :, 0]),
             h("b.good", "attracts: on the slow curve") if k == attractor else status,
+            *(number(density, 4) if np.isfinite(density) else "–" for density in frozen[k, :, 0]),
         ]
 
     low, high = sorted(community.best[:, 0].tolist())
@@ -118,7 +118,7 @@ def _frozen_part(page: Page) -> list[Child]:
         if high - low > 1e-6 * max(abs(low), 1)
         else (low - max(abs(low), 1), high + max(abs(low), 1))
     )
-    header = ["Equilibrium with", "Predator", "Prey 1", "Prey 2", "At this frozen trait"]
+    header = ["Equilibrium with", "At this frozen trait", "Predator", "Prey 1", "Prey 2"]
     return [
         h(".plots", slow_curve(page), slow_selection(page)),
         h(

@@ -1,7 +1,5 @@
 """Apparent competition's equilibria: the verdict, ψ and its zeros, the existence conditions, and the list."""
 
-import math
-
 import numpy as np
 
 import coevo
@@ -14,8 +12,7 @@ from coevo_app.figures import apparent as drawing
 from coevo_app.figures import style
 from coevo_app.figures.apparent import INFEASIBLE, TRAIT
 from coevo_app.ui.controls import table
-from coevo_app.ui.nodes import Child, Node, h, symbols
-from coevo_app.ui.nodes import math as typeset
+from coevo_app.ui.nodes import Child, Node, h, math, symbols
 from coevo_app.ui.page import Page
 from coevo_app.ui.plot import plot
 from coevo_app.views import results
@@ -106,8 +103,7 @@ def psi(page: Page) -> Node:
     )
     samples = drawing.psi_samples(community, compound, traits)
     if not (page.dragging and "psi-scale" in page.memory):
-        sizes = samples[2][np.isfinite(samples[2])]
-        page.memory["psi-scale"] = math.floor(np.quantile(sizes, 0.2)) if sizes.size else 0
+        page.memory["psi-scale"] = drawing.psi_scale(samples[2])
     by_kind = {kind: traits[kinds == kind] for kind in ("stable", "unstable", "neutral", INFEASIBLE)}
     figure = drawing.psi(community, compound, samples, by_kind, page.memory["psi-scale"])
     places = "; ".join(
@@ -117,7 +113,7 @@ def psi(page: Page) -> Node:
     def start_at(z: float, _: float) -> None:
         page.set({TRAIT: compound.centre + compound.sigma * round(z, 3)})
 
-    hint = "Shaded: all three densities are positive. Click to set the starting trait."
+    hint = "A zero in the shade is a coexistence equilibrium. Click to set the start."
     return plot(page, "psi", title, figure, f"{_count(page)} {places}", pick=start_at, hint=hint)
 
 
@@ -153,7 +149,7 @@ def conditions(page: Page) -> Node:
         h(
             "div",
             (
-                h("p", typeset(formula), " = ", h("b", value), h("span.note", f": {meaning}"))
+                h("p", math(formula), " = ", h("b", value), h("span.note", f": {meaning}"))
                 for formula, value, meaning in definitions
             ),
         ),
@@ -180,13 +176,13 @@ def equilibria_table(page: Page) -> Node:
         *densities, trait = equilibrium.state.values()
         return [
             residents(equilibrium),
-            *(number(density, 4) for density in densities),
-            "any" if equilibrium.kind == "extinction" else trait_text(trait),
             h("b.good" if equilibrium.stability == "stable" else "span", equilibrium.stability),
             selection(community, equilibrium),
+            "any" if equilibrium.kind == "extinction" else trait_text(trait),
+            *(number(density, 4) for density in densities),
         ]
 
-    header = ["Equilibrium with", "Predator", "Prey 1", "Prey 2", "Trait m", "Stability", "Selection"]
+    header = ["Equilibrium with", "Stability", "Selection", "Trait m", "Predator", "Prey 1", "Prey 2"]
     listed = sorted(
         results.found(page).equilibria, key=lambda e: -sum(v > 0 for v in list(e.state.values())[:3])
     )

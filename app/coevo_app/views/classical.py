@@ -101,6 +101,8 @@ def plane(page: Page) -> Node:
     hint = f"Click to add an orbit. {lines}"
     node = plot(page, "phase", "Phase plane", figure, summary, tools=clear, pick=add_orbit, hint=hint)
     node.attributes["class"] += " tall"
+    # The field needs the height on a phone and in a lesson too.
+    node.attributes["style"] = "min-height: 27em"
     return node
 
 
