@@ -1,8 +1,11 @@
 """The Lessons tab, listed from the notebooks themselves."""
 
 import json
+import os
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import quote
 
 from coevo_app.paths import NOTEBOOKS
 from coevo_app.ui.nodes import Node, h
@@ -17,14 +20,16 @@ class _Lesson(NamedTuple):
 
 @cache
 def _lessons() -> list[_Lesson]:
-    """Each notebook gives its `title` and `summary` in its metadata."""
-    found = []
-    for path in [*sorted(NOTEBOOKS.glob("lessons/*.ipynb")), *sorted(NOTEBOOKS.glob("*.ipynb"))]:
-        metadata = json.loads(path.read_text(encoding="utf-8"))["metadata"]
-        if "summary" in metadata:
-            found.append(
-                _Lesson(path.relative_to(NOTEBOOKS).as_posix(), metadata["title"], metadata["summary"])
-            )
+    """The notebooks being served, with the `title` and `summary` in their metadata."""
+    folder, found = Path(os.environ.get("COEVO_NOTEBOOKS", NOTEBOOKS)), []
+    for path in [*sorted(folder.glob("[!.]*/*.ipynb")), *sorted(folder.glob("*.ipynb"))]:
+        try:
+            metadata = json.loads(path.read_bytes())["metadata"]
+        except (OSError, ValueError, KeyError, TypeError):
+            metadata = {"summary": "This notebook cannot be read."}
+        if path != folder / "dashboard.ipynb":
+            title, summary = metadata.get("title", path.stem), metadata.get("summary", "")
+            found.append(_Lesson(path.relative_to(folder).as_posix(), str(title), str(summary)))
     return found
 
 
@@ -34,7 +39,7 @@ def lessons_tab(page: Page) -> Node:
             ".card",
             h(
                 "h2",
-                h("a.served-only", lesson.title, data_served_path=f"voila/render/{lesson.path}"),
+                h("a.served-only", lesson.title, data_served_path=f"voila/render/{quote(lesson.path)}"),
                 h("span.unserved-only", lesson.title),
             ),
             h("p", lesson.summary),

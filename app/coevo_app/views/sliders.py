@@ -24,6 +24,15 @@ def _whose(target: Target) -> str:
 
 def parameter_slider(page: Page, name: str, *, key: str | None = None) -> Node:
     """A slider for any name that `Scenario.replace` takes. One with several entries gets a menu of them."""
+    if page.error:
+        return _slider(page, name, key)
+    # Most sliders are the same from one frame to the next.
+    value, entry = page.scenario[name], page.view.get(f"entry:{name}")
+    state = (page.scenario._layout, name, repr(value), repr(entry), page.dragging)
+    return page.cached(f"slider:{key or name}", state, lambda: _slider(page, name, key))
+
+
+def _slider(page: Page, name: str, key: str | None) -> Node:
     scenario, layout = page.scenario, page.scenario._layout
     if name == "t_end":
         return slider(

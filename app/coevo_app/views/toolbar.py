@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import coevo
 from coevo import InputError, Scenario
@@ -24,6 +24,7 @@ _OPENING = (DEFAULT_PRESET, "fig2-coexistence", "apparent-cycle")
 _EXPORTS = {"python": "Python script", "sbml": "SBML model", "xpp": "XPPAUT model (.ode)"}
 
 
+@cache
 def _presets_of(model: str) -> dict[str, Scenario]:
     """The paper's figures first, then other pairs, then communities."""
     found = {name: preset(name) for name in coevo.presets() if preset(name).model == model}
