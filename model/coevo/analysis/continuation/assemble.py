@@ -51,7 +51,10 @@ def special_points(traced: Sequence[Traced], branches: Sequence[Branch]) -> list
             # On the side branch of a pitchfork, a cycle's branch point is located far less sharply.
             apart = 1e-4 if point.event == "cycle-branch-point" else 1e-7
             for group in groups:
-                if group[0][0].event == point.event and abs(group[0][0].position - point.position) < apart:
+                if (
+                    _family(group[0][0]) == _family(point)
+                    and abs(group[0][0].position - point.position) < apart
+                ):
                     group.append((point, number, index))
                     break
             else:
@@ -63,7 +66,7 @@ def special_points(traced: Sequence[Traced], branches: Sequence[Branch]) -> list
 
     found = []
     for group in groups:
-        group.sort(key=lambda member: not borders_stable(member))
+        group.sort(key=lambda member: (member[0].event != "drift", not borders_stable(member)))
         point, number, index = group[0]
         branch = branches[number]
         found.append(
@@ -72,11 +75,16 @@ def special_points(traced: Sequence[Traced], branches: Sequence[Branch]) -> list
                 value=float(branch.values[index]),
                 state={name: float(row[index]) for name, row in branch.maximum.items()},
                 period=_hopf_period(point) if branch.period is None else float(branch.period[index]),
-                borders_stable=borders_stable(group[0]),
+                borders_stable=any(map(borders_stable, group)),
                 places=tuple(member[1:] for member in group),
             )
         )
     return sorted(found, key=lambda point: point.value)
+
+
+def _family(point: Point) -> str | None:
+    """Seen from a species too remote to take part, the start of an arms race is a plain branch point."""
+    return "branch-point" if point.event == "drift" else point.event
 
 
 def _hopf_period(point: Point) -> float | None:

@@ -39,6 +39,21 @@ def bifurcations(
     return Work(scenario, name, low, high, progress).run(cycles, samples)
 
 
+def checked_span(scenario: Scenario, name: str, low: float, high: float) -> str:
+    """The proper spelling of `name`, once the range is known to be one that can be followed."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"{quoted(scenario)} is not a scenario. Get one from coevo.load(name_or_path).")
+    if not isinstance(name, str):
+        raise InputError(f'{quoted(name)} is not the name of a parameter. Give one such as "d".')
+    name = checked_range(scenario, name, low, high)
+    if not max(1e-9 * abs(low), 1e-9 * abs(high), 1e-100) < high - low < 1e100:
+        raise InputError(
+            f"{name} from {low} to {high} is too narrow or too wide a range to follow. "
+            "Give ends of ordinary size that differ within their first nine digits."
+        )
+    return name
+
+
 class Work:
     """One diagram in the making. `show` is given the diagram so far whenever it has grown."""
 
@@ -51,17 +66,8 @@ class Work:
         progress: Callable[[float], None] | None = None,
         show: Callable[[Diagram], None] | None = None,
     ) -> None:
-        if not isinstance(scenario, Scenario):
-            raise InputError(f"{quoted(scenario)} is not a scenario. Get one from coevo.load(name_or_path).")
-        if not isinstance(name, str):
-            raise InputError(f'{quoted(name)} is not the name of a parameter. Give one such as "d".')
-        name = checked_range(scenario, name, low, high)
+        name = checked_span(scenario, name, low, high)
         self.low, self.high = float(low), float(high)
-        if not 1e-9 * max(abs(self.low), abs(self.high)) < self.high - self.low < np.inf:
-            raise InputError(
-                f"{name} from {low!r} to {high!r} is too narrow or too wide a range to follow. "
-                "Give ends of ordinary size that differ within their first nine digits."
-            )
         with np.errstate(all="ignore"):
             self.field = Field(scenario, name, self.low, self.high)
         self.progress, self.show = progress, show

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from coevo.analysis.continuation.tracing import LEFT_RANGE
 from coevo.arrays import Array
 from coevo.scenario import Scenario
 
@@ -70,6 +71,20 @@ def stretches(branch: Branch) -> list[Stretch]:
         first = found.pop().first if found and found[-1].stability == stability else k
         found.append(Stretch(stability, first, k + 1))
     return found
+
+
+def description(branch: Branch) -> tuple[str, str, str]:
+    """In words: what the branch is, where it is stable, and why it ends inside the range."""
+    title = f"{branch.kind.replace('-', ' ').capitalize()} of {', '.join(branch.species) or 'no species'}"
+    if branch.period is not None:
+        title += f", period {branch.period.min():.6g} to {branch.period.max():.6g}"
+    parts = []
+    for stability, first, last in stretches(branch):
+        along = branch.values[first : last + 1]
+        parts.append(f"{stability} between {along.min():.6g} and {along.max():.6g}")
+    reasons = zip(branch.values[[0, -1]].tolist(), branch.ends, strict=True)
+    ends = dict.fromkeys(f"At {value:.6g} {reason}." for value, reason in reasons if reason != LEFT_RANGE)
+    return title, ("; ".join(parts) or str(branch.stability[0])).capitalize() + ".", " ".join(ends)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,6 +1,7 @@
 """The special points between two neighbouring points of a curve."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -103,18 +104,24 @@ class _Step:
         """Where `test` changes sign, by false position with the Illinois rule."""
         at_old, at_new = test(old), test(new)
         # A jump from one branch to another also changes the sign, but never comes near zero.
-        best, smallest = None, 1e-3 * max(abs(at_old), abs(at_new))
+        best, smallest, weight = None, 1e-3 * max(abs(at_old), abs(at_new)), 1.0
         for _ in range(40):
-            point = self.between(new, old, at_new / (at_new - at_old))
-            if point is None:  # at a branch point the equations are singular
+            share = at_new / (at_new - weight * at_old)
+            point = self.between(new, old, share)
+            # At a branch point the equations are singular: close in from afar, then interpolate.
+            if point is None and self.origin.length(old.vector - new.vector) < self.curve.careful_step / 4:
+                vector = new.vector + (old.vector - new.vector) * at_new / (at_new - at_old)
+                return replace(new if abs(at_new) < abs(at_old) else old, vector=vector)
+            point = point or self.between(new, old, 0.9 * share + 0.1 * (share < 0.5))
+            if point is None:
                 break
             at_point = test(point)
             if abs(at_point) < smallest:
                 best, smallest = point, abs(at_point)
             moved = self.origin.length(point.vector - new.vector)
             if at_point == 0 or (best is not None and moved < self.curve.precision):
-                break
-            old, at_old = (new, at_new) if at_point * at_new < 0 else (old, at_old / 2)
+                return point if best is None else best
+            old, at_old, weight = (new, at_new, 1.0) if at_point * at_new < 0 else (old, at_old, weight / 2)
             new, at_new = point, at_point
         if best is None:
             raise UnclearError

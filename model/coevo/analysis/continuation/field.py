@@ -5,11 +5,16 @@ import numpy as np
 from coevo.arrays import Array
 from coevo.scenario import Scenario
 from coevo.systems.equations import equations_of
+from coevo.systems.parameters import Parameter
 
 _COMPLEX_STEP = 1e-40
 # A rate of exactly zero makes whole families of states rest, so a range starts just above it.
 _INSET = 1e-5
-_LOG_FROM_RATIO = 20
+
+
+def is_logarithmic(parameter: Parameter, low: float, high: float) -> bool:
+    """Whether a range is best divided by ratios."""
+    return parameter.log and 0 < 20 * low <= high
 
 
 class Field:
@@ -26,7 +31,7 @@ class Field:
         self.equations = equations_of(layout)
         self.target = layout.find(name)
         self.count, self.size = len(layout.species), len(layout.states)
-        self.log = bool(self.target.parameter.log and low > 0 and high >= _LOG_FROM_RATIO * low)
+        self.log = is_logarithmic(self.target.parameter, low, high)
         inset = low == 0 and self.target.parameter.domain == "non-negative"
         self.low, self.high = _INSET * high if inset else low, high
         # Complex arithmetic turns an absent, infinite capacity into NaN.
@@ -62,11 +67,6 @@ class Field:
         if self.log:
             return self.low ** (1 - at) * self.high**at
         return self.low * (1 - at) + self.high * at
-
-    def position(self, value: float) -> float:
-        if self.log:
-            return float(np.log(value / self.low) / np.log(self.high / self.low))
-        return (value - self.low) / (self.high - self.low)
 
     def values(self, position: Array | float) -> Array:
         """The scenario's values, with the further axes of `position`."""

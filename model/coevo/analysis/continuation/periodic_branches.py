@@ -19,8 +19,8 @@ from coevo.integration.simulate import simulate
 BORN = "it is born at a Hopf point"
 JOINS = "it joins another branch"
 _MAX_STEPS = 400
-#: In intervals solved, each weighted by its number of states.
-_BUDGET = 600_000
+#: In intervals solved, each weighted by its number of states. One stretch may take a quarter.
+_BUDGET = 800_000
 
 
 @dataclass(eq=False)
@@ -118,7 +118,7 @@ class PeriodicBranches:
         if guess is None or self._known(curve, guess):
             return False
         start = curve.correct(guess.vector, axis(len(guess.vector)), guess)
-        self.work += curve.work * curve.size
+        self._count(curve)
         if start is None or self._known(curve, start):
             return False
         # A slow spiral collapses to its equilibrium, and a slow approach may go round several times.
@@ -126,16 +126,20 @@ class PeriodicBranches:
         changes = [np.abs(curve.shift_change(start.mesh, start.vector, 1 / k)).max() for k in (2, 3, 5, 7)]
         if min(changes) < 2e-3 * swing or np.any(np.abs(start.spectra[0]) < 1e-4):
             return False
-        curve.work = 0
         self._limit(curve, 10 * sample.period)
         self._add(curve, *trace_both_ways(curve, start, _MAX_STEPS, self.tick))
         return True
+
+    def _count(self, curve: PeriodicCurve) -> None:
+        """Move a curve's work to the total, which renews its own allowance."""
+        self.work, curve.work = self.work + curve.work * curve.size, 0
 
     def _limit(self, curve: PeriodicCurve, period: float) -> None:
         unfinished = [b for b in self.branches if {LOST, OUT_OF_STEPS, TOO_LONG, TOO_SHARP} & set(b.ends)]
 
         def stop(point: Point) -> str:
-            if self.work + curve.work * curve.size > _BUDGET:
+            if curve.work * curve.size > _BUDGET / 4:
+                self._count(curve)
                 return OUT_OF_STEPS
             met = (b.holds(curve.present, point.position, curve.summary(point)) for b in unfinished)
             return JOINS if any(met) else ""
@@ -167,7 +171,7 @@ class PeriodicBranches:
         return guess
 
     def _add(self, curve: PeriodicCurve, points: list[Point], ends: tuple[str, str]) -> None:
-        self.work += curve.work * curve.size
+        self._count(curve)
         first, last = (self._hopf_beside(curve, points[k]) if ends[k] == SHRINKS else [] for k in (0, -1))
         self.branches.append(PeriodicBranch(curve, first + points + last, ends))
 
