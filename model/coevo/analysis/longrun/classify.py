@@ -45,8 +45,10 @@ def classify(
             watch.run(np.flatnonzero(watch.open), length // samples, samples, keep, lsoda_cost)
             spent += length
             tests = [steady.judge, periodic.judge]
-            tests += [irregular.judge] * (spent >= np.clip(budget / 2, *_IRREGULAR_AFTER))
-            tests += [irregular.start_tangents] * (spent >= min(_TANGENT_AFTER, budget / 8))
+            if spent >= np.clip(budget / 2, *_IRREGULAR_AFTER):
+                tests.append(irregular.judge)
+            if spent >= min(_TANGENT_AFTER, budget / 8):
+                tests.append(irregular.start_tangents)
             if engine == "heyoka" and spent >= min(_STIFF_AFTER, budget / 4):
                 tests.append(partial(_choose_solver, taylor_step))
             for test in tests:

@@ -157,8 +157,9 @@ class Watch:
         doubtful = chosen & (self.queue_jumpers[:, cells] & ~gone).any(axis=0)
         self.give_up(cells[doubtful], Remark.ORDER)
         chosen = chosen & ~doubtful
-        skipped = (self.skips[cells] > 0) & (found["remark"] == Remark.NONE)
-        found.update(remark=np.where(skipped, Remark.SKIPPED, found["remark"]), survivors=~gone)
+        events = [found["remark"] != Remark.NONE, self.skips[cells] > 0, self.nudges[cells] > 0]
+        found["remark"] = np.select(events, [found["remark"], Remark.SKIPPED, Remark.NUDGED])
+        found["survivors"] = ~gone
         found["free"] = np.where(
             gone[self.owner], (np.arange(self.size) >= self.species)[:, None], found["free"]
         )
