@@ -6,23 +6,19 @@ Every student sends values that no other does, and each answer must carry that s
 
 import argparse
 import math
-import os
-import shutil
 import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import psutil
-from playwright.sync_api import sync_playwright
 
+from browsers import chromium
 from coevo_app.ui.link import from_link
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from measure import report
 from support.pages import open_tab
 from support.servers import voila_server, wait_until
 from support.visitors import Visitor
@@ -156,13 +152,11 @@ def main():
     parser.add_argument("--seconds", type=float, default=60, help="for which each student drags")
     parser.add_argument("--rate", type=float, default=10, help="most slider moves a second, per student")
     options = parser.parse_args()
-    path = os.environ.get("COEVO_CHROMIUM") or shutil.which("chromium")
     with (
         voila_server(
             "--token", "benchmark", "--pool", POOL, "--max-kernels", options.students + POOL
         ) as server,
-        sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=path, args=["--disable-gpu"]) as browser,
+        chromium() as browser,
     ):
 
         def rest():
@@ -203,11 +197,10 @@ def main():
         "kernels left beyond the pool": (left, 0),
     }
     for name, (value, target) in results.items():
-        print(f"{name}: {value} (target: at most {target})")
+        report(name, value, at_most=target)
     for fault in filter(None, {complaints, *(record.fault for record in everyone)}):
         print(fault, file=sys.stderr)
-    return any(value > target for value, target in results.values())
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -4,24 +4,15 @@ Every page has a warm kernel, and each visit is in a new browser profile with an
 """
 
 import argparse
-import os
-import shutil
 import statistics
-import sys
-import tempfile
 import time
 from contextlib import ExitStack
-from pathlib import Path
 
-import nbformat
-from playwright.sync_api import sync_playwright
+from browsers import chromium, stock_voila
+from measure import report
+from support.servers import voila_server
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.servers import free_port, running, voila_server
-
-TARGET = 1.5
-# Stock Voilà links two stylesheets on a CDN. They fail at once here, which can only favour it.
-OFFLINE = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+SLIDER = "import ipywidgets\nipywidgets.FloatSlider()"
 STOPWATCH = """window.shown = new Promise((resolve) => {
   // Called within an animation frame, so the timer runs once that frame is painted.
   const stop = () => setTimeout(() => resolve(performance.now()));
@@ -30,12 +21,6 @@ STOPWATCH = """window.shown = new Promise((resolve) => {
   if (location.pathname === "/slider/") look();
 });"""
 WEIGHT = "performance.getEntriesByType('resource').reduce((sum, file) => sum + file.transferSize, 0)"
-
-
-def stock_voila(notebook, *extra):
-    command = [sys.executable, "-m", "voila", notebook, "--no-browser", f"--port={free_port()}"]
-    options = ["--Voila.ip=127.0.0.1", "--base_url=/slider/", "--preheat_kernel=True", "--pool_size=1"]
-    return running([*command, *options, *extra], r"running at:\s+(\S+)\n")
 
 
 def visit(browser, url):
@@ -54,21 +39,15 @@ def main():
     parser.add_argument("--rest", type=float, default=4, help="seconds for a pool to refill after a visit")
     options = parser.parse_args()
     with ExitStack() as stack:
-        notebook = Path(stack.enter_context(tempfile.TemporaryDirectory()), "slider.ipynb")
-        cell = nbformat.v4.new_code_cell("import ipywidgets\nipywidgets.FloatSlider()")
-        kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-        nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata={"kernelspec": kernel}), notebook)
         servers = {
             "Coevo, four plots": voila_server(),
-            "Voilà, one slider": stock_voila(notebook),
+            "Voilà, one slider": stock_voila(SLIDER),
             "the same, without plotly's extension": stock_voila(
-                notebook, "--VoilaConfiguration.extension_denylist=jupyterlab-plotly"
+                SLIDER, "--VoilaConfiguration.extension_denylist=jupyterlab-plotly"
             ),
         }
         urls = {name: stack.enter_context(server).url for name, server in servers.items()}
-        path = os.environ.get("COEVO_CHROMIUM") or shutil.which("chromium")
-        chromium = stack.enter_context(sync_playwright()).chromium
-        browser = stack.enter_context(chromium.launch(executable_path=path, args=["--disable-gpu", *OFFLINE]))
+        browser = stack.enter_context(chromium())
         visits = {name: [] for name in urls}
         for _ in range(options.visits + 1):
             for name, url in urls.items():
@@ -83,10 +62,9 @@ def main():
             f"{name:38} {medians[-1]:.2f} s ({min(seconds):.2f} to {max(seconds):.2f}), {timed[-1][1]:.1f} MB"
         )
     ours, stock, trimmed = medians
-    print(f"first plot / one slider: {ours / stock:.2f} (target: at most {TARGET})")
+    report("first plot / one slider", ours / stock, at_most=1.5)
     print(f"first plot / one slider without plotly's extension: {ours / trimmed:.2f}")
-    return ours / stock > TARGET
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

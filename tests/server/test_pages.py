@@ -44,6 +44,7 @@ def test_a_lesson_shows_prose_maths_and_figures_but_no_code(browser, classroom, 
         page.locator("details mjx-container").wait_for()
         assert page.url == f"{classroom.base}voila/render/lessons/first.ipynb#here"
         assert page.title() == "A first lesson · Coevo"
+        assert page.locator(".maths").first.inner_text().endswith(",")
         assert "<b>printed</b>" in tab.text
         assert "hidden source" not in page.content()
         assert page.get_by_role("link", name="explorer").get_attribute("href") == "/"

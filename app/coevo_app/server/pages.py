@@ -1,5 +1,6 @@
 """Notebooks and notices as HTML. Code never reaches the page."""
 
+import re
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -59,9 +60,16 @@ def _markdown(cell: NotebookNode) -> str:
     return _convert(cell.source, attachments) if attachments else _convert_plain(cell.source)
 
 
+class _Renderer(IPythonRenderer):
+    def inline_math(self, body: str) -> str:
+        return f'<span class="maths">{super().inline_math(body)}</span>'
+
+
 def _convert(source: str, attachments: dict[str, Any] | None = None) -> str:
-    renderer = IPythonRenderer(escape=False, attachments=attachments, exclude_anchor_links=True)
-    return MarkdownWithMath(renderer=renderer).render(source)
+    renderer = _Renderer(escape=False, attachments=attachments, exclude_anchor_links=True)
+    html = MarkdownWithMath(renderer=renderer).render(source)
+    # Punctuation moves into its formula's span, so that no line starts with a comma.
+    return re.sub(r'(\(?)(<span class="maths">)([^<]*)</span>([.,;:?!)]*)', r"\2\1\3\4</span>", html)
 
 
 _convert_plain = lru_cache(maxsize=1024)(_convert)

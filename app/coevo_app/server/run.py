@@ -42,6 +42,8 @@ async def _serve(
         if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):  # under nohup
             signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stop.set))
 
+    # jsonschema would spend half of the start-up on this optional grammar, which notebooks never need.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     # These imports are slow, and the fork server is loading meanwhile.
     from tornado.httpserver import HTTPServer
 
@@ -69,6 +71,7 @@ def _kernel_environment(options: Options, runtime: Path) -> dict[str, str]:
     return {
         **{name: value for name, value in os.environ.items() if name != "COEVO_TOKEN"},
         **options.kernel_environment,
+        "COEVO_NOTEBOOKS": str(options.notebooks),
         # The matrices are tiny, so a pool of BLAS threads in every kernel would be waste.
         "OPENBLAS_NUM_THREADS": "1",
         "MKL_NUM_THREADS": "1",
