@@ -16,6 +16,8 @@ from coevo_app.figures.thinning import peaks_kept
 STABILITY_SYMBOLS = {"stable": "circle", "unstable": "circle-open", "neutral": "diamond-open"}
 # Early time is fainter, so that a transient does not hide the attractor.
 _FADE = (0.3, 0.5, 0.75, 1.0)
+_FINEST_STEP = 0.004
+_MOST_SMOOTHED = 20_000
 
 
 def phase_plane(
@@ -29,9 +31,9 @@ def phase_plane(
     now: float | None = None,
 ) -> Figure:
     comparable = [ghost for ghost in ghosts if {x, y} <= set(ghost.states)]
-    traces = [style.line(*_path(ghost, x, y, log), style.GREY, **GHOST) for ghost in comparable]
-    across, up = _path(run, x, y, log)
-    cuts = np.linspace(0, len(across) - 1, len(_FADE) + 1).astype(int)
+    traces = [style.line(*_path(ghost, x, y, log)[:2], style.GREY, **GHOST) for ghost in comparable]
+    across, up, shares = _path(run, x, y, log)
+    cuts = np.searchsorted(shares, np.linspace(0, 1, len(_FADE) + 1))
     for (first, last), opacity in zip(pairwise(cuts), _FADE, strict=True):
         stretch = slice(first, last + 1)
         traces.append(style.line(across[stretch], up[stretch], style.INDIGO, width=1.6, opacity=opacity))
@@ -57,17 +59,28 @@ def phase_plane(
     return mark_unfinished(style.figure(traces, *axes), run)
 
 
-def _path(run: Run, x: str, y: str, log: bool) -> tuple[Array, Array]:
+def _path(run: Run, x: str, y: str, log: bool) -> tuple[Array, Array, Array]:
+    """The points to draw, and how far through the run each is."""
     across, up = plotted(run, x, log), plotted(run, y, log)
-    kept = peaks_kept(across, up, bins=2000)
-    return across[kept], up[kept]
+    # Points go where the path moves, so that a fast early loop is as smooth as a slow late one.
+    travelled = _travelled(across, up)
+    if len(across) > _MOST_SMOOTHED or not travelled[-1] > 0:
+        kept = peaks_kept(across, up, bins=2000)
+    else:
+        kept = np.r_[0, np.flatnonzero(np.diff(travelled // _FINEST_STEP)) + 1, len(across) - 1]
+    return across[kept], up[kept], kept / max(len(across) - 1, 1)
+
+
+def _travelled(x: Array, y: Array) -> Array:
+    """The distance along a path, in widths of the plot."""
+    with np.errstate(all="ignore"):
+        steps = np.hypot(*(np.diff(values) / (np.ptp(values) or 1) for values in (x, y)))
+    return np.r_[0, np.cumsum(np.where(np.isfinite(steps), steps, 0))]
 
 
 def direction_arrows(x: Array, y: Array, colour: str, count: int = 5) -> Trace:
     """Arrowheads spaced evenly along a path's length."""
-    with np.errstate(all="ignore"):
-        steps = np.nan_to_num(np.hypot(*(np.diff(v) / (np.ptp(v) or 1) for v in (x, y))))
-    travelled = np.cumsum(steps)
+    travelled = _travelled(x, y)[1:]
     moved = travelled.size and travelled[-1] > 0
     at = (
         np.searchsorted(travelled, (np.arange(count) + 0.4) / count * travelled[-1])

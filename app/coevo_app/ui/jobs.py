@@ -1,5 +1,6 @@
 """Slow work, off the thread that answers the sliders."""
 
+import atexit
 import contextlib
 import logging
 import os
@@ -8,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Hashable
 from typing import Any, Generic, Literal, TypeVar
+from weakref import WeakKeyDictionary
 
 from coevo import InputError, SimulationError
 
@@ -80,6 +82,19 @@ class Job(Generic[Result]):
             self._jobs.changed()
 
 
+_threads: WeakKeyDictionary[threading.Thread, Job[Any]] = WeakKeyDictionary()
+
+
+@atexit.register
+def _end_threads() -> None:
+    """A thread left inside compiled code would abort the interpreter as it exits."""
+    running = list(_threads.items())
+    for _, job in running:
+        job.cancel()
+    for thread, _ in running:
+        thread.join(20)
+
+
 def report_fault(error: Exception) -> str:
     """Log a bug of ours, and word it for the page."""
     logging.getLogger("coevo").error("Unexpected fault", exc_info=error)
@@ -109,7 +124,9 @@ class Jobs:
         if start and job.state == "waiting":
             job.state, job._began = "running", time.process_time()
             if self._threaded:
-                threading.Thread(target=job._run_in_background, args=(work,), daemon=True).start()
+                thread = threading.Thread(target=job._run_in_background, args=(work,), daemon=True)
+                _threads[thread] = job
+                thread.start()
             else:
                 job._run(work)
         return job

@@ -11,6 +11,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from coevo import InputError
 from coevo.limits import MAX_DATA_BYTES
 from coevo_app.figures.style import DARK
@@ -137,4 +139,6 @@ class Session:
         if not self.page.dragging:
             self.page.settle()
         self.page.error_placed = False
-        return self._view(self.page)
+        # Extreme values may overflow on the way to a plot, which then leaves them out.
+        with np.errstate(all="ignore"):
+            return self._view(self.page)

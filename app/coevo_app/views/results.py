@@ -14,7 +14,7 @@ from coevo.systems.layout import Layout
 from coevo_app.ui.jobs import Job
 from coevo_app.ui.page import Page
 
-_POINTS, _MOST_POINTS = 2001, 400_000
+_MOST_POINTS = 400_000
 _STEPS_IN_A_FRAME = 60_000
 _compiled: set[tuple[Layout, str]] = set()
 
@@ -48,10 +48,11 @@ def compiling(page: Page, scenario: Scenario) -> Job[None] | None:
 
 def _simulate(scenario: Scenario, max_steps: int | None, progress: Progress | None = None) -> Drawn:
     try:
-        run = coevo.simulate(scenario, _POINTS, max_steps=max_steps, progress=progress)
+        taylor = choose_engine() == "heyoka"
+        run = coevo.simulate(scenario, 6001 if taylor else 2001, max_steps=max_steps, progress=progress)
         # A few samples to each Taylor step catch every peak; SciPy counts some twenty steps for one.
-        wanted = 3 * run._steps // (1 if choose_engine() == "heyoka" else 20)
-        if wanted > 2 * _POINTS:
+        wanted = 3 * run._steps // (1 if taylor else 20)
+        if wanted > 1.5 * len(run.time):
             run = coevo.simulate(scenario, min(wanted, _MOST_POINTS), max_steps=max_steps, progress=progress)
     except SimulationError as error:
         return Drawn(error.run, str(error))
