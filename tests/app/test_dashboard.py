@@ -70,7 +70,7 @@ def test_the_verdict_turns_at_the_threshold():
 def test_the_hopf_curve_and_contours_are_figure_7s():
     figure = coevo_app.figure("fig8-cycle", "regions")
     assert (figure.layout.xaxis.range, figure.layout.yaxis.range) == ((0.001, 0.25), (0.5, 2))
-    (hopf,) = figure.select_traces({"name": "Hopf curve, f = 0"})
+    (hopf,) = figure.select_traces({"name": "Hopf curve"})
     points = [(tau, ratio) for tau, ratio in zip(hopf.x, hopf.y, strict=True) if tau > 0.02]
     assert len(points) > 50
     for tau, ratio in points:

@@ -40,8 +40,11 @@ def backdrop(x: Axis, y: Axis, criteria: Criteria, *, border: str | None = None)
             for points, offsets in zip(*polygons, strict=True)
             for ring in np.split(points, offsets[1:-1])
         )
-        fills.append(style.area(*style.joined(rings), style.faint(colour, 0.24), meta=regime))
-        names += _name_in_place(x, y, inside > 0, words)
+        placed = _name_in_place(x, y, inside > 0, words)
+        # A region too narrow for its name is named in the legend.
+        listed = words if polygons[0] and not placed else None
+        fills.append(style.area(*style.joined(rings), style.faint(colour, 0.24), name=listed, meta=regime))
+        names += placed
     borders = [style.line(*_level(x, y, first, 0), style.INK, width=1.2)]
     if border is None:
         return [*fills, *borders, style.line(*_level(x, y, second, 0), style.INK, width=1.2), *names]
@@ -111,7 +114,7 @@ def _name_in_place(x: Axis, y: Axis, inside: Array, words: str) -> list[Trace]:
         if not worn.any():
             break
         core, rounds = worn, rounds + 1
-    if rounds < 2:
+    if rounds < 4:
         return []
     cells = np.argwhere(core) - 4
     row, column = cells[len(cells) // 2]

@@ -48,7 +48,7 @@ def eigenvalues(page: Page) -> Node:
 
 def _items(values: Mapping[str, float], states: Sequence[str]) -> Node:
     named = (
-        h("span", h("span.note", state_name(name, states), " "), number(v, 4)) for name, v in values.items()
+        h("span", h("span.note", state_name(name, states), ": "), number(v, 4)) for name, v in values.items()
     )
     return h(".items", named)
 

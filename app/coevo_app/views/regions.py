@@ -70,9 +70,7 @@ def regions(page: Page) -> Node:
         across, up = x.grid(101), y.grid(61)
         border = "threshold" if scenario.model == "coevolution" else "Hopf curve"
         found = criteria(scenario, across, up)
-        return drawing.backdrop(
-            across, up, found, border=f"{border}, f = 0" if pairwise.applies(scenario) else None
-        )
+        return drawing.backdrop(across, up, found, border=border if pairwise.applies(scenario) else None)
 
     # The regions do not depend on the start, nor on the values along their own axes.
     layout = scenario._layout
