@@ -6,7 +6,6 @@ loosest tolerance that meets the limit. Its fastest counts.
 """
 
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +18,7 @@ from sympy import Symbol, lambdify, sympify
 
 import coevo
 from coevo.integration.engine import choose_engine
+from measure import median_seconds, report
 
 POINTS, ERROR_LIMIT, TARGET = 2001, 1e-6, 8
 TOLERANCES = 10.0 ** np.arange(-3, -13.1, -0.25)
@@ -167,16 +167,8 @@ def main():
                 if loosest is not None:
                     runs[tool, f"{name}, tolerance {loosest:.1e}"] = tuned(loosest)
         errors = {key: error_of(run, truth) for key, run in runs.items()}
-        # Rounds take turns, so that a change in the machine's load falls on all alike.
-        samples = {key: [] for key in runs}
-        for _ in range(15):
-            for key, run in runs.items():
-                for _ in range(4):
-                    began = time.process_time()
-                    run()
-                    samples[key].append(time.process_time() - began)
+        seconds = median_seconds(runs)
 
-    seconds = {key: float(np.median(times)) for key, times in samples.items()}
     for (tool, setup), taken in seconds.items():
         print(f"{tool:15}{setup:42}{1000 * taken:8.2f} ms   error {errors[tool, setup]:.1e}")
     ours = next(iter(runs))
@@ -184,12 +176,8 @@ def main():
         raise SystemExit(f"Coevo's own error is over {ERROR_LIMIT:g}.")
     for rival in ("libRoadRunner", "XPPAUT"):
         for words, wanted in (("running the export", "export"), ("at its fastest", "")):
-            ratio = (
-                min(t for (tool, setup), t in seconds.items() if tool == rival and wanted in setup)
-                / seconds[ours]
-            )
-            verdict = "met" if ratio >= TARGET else "MISSED"
-            print(f"Against {rival} {words}: {ratio:.1f}x (target {TARGET}x, {verdict})")
+            theirs = min(t for (tool, setup), t in seconds.items() if tool == rival and wanted in setup)
+            report(f"Times as fast as {rival} {words}", theirs / seconds[ours], at_least=TARGET)
 
 
 if __name__ == "__main__":

@@ -131,7 +131,16 @@ def test_dates_count_days(form):
     assert (data.time.tolist(), data.time_name) == (days, "days since 2024-01-03")
 
 
+def test_one_count_a_row_is_split_by_its_label():
+    data = read("Year,Species,Count\n1900,Lynx,4\n1901,lynx,6\n1900,Hare,30\n1901,Hare,47")
+    assert (data.columns, data.time.tolist()) == (("Lynx", "Hare"), [1900, 1900, 1901, 1901])
+    np.testing.assert_array_equal(
+        [data["Lynx"], data["Hare"]], [[4, np.nan, 6, np.nan], [np.nan, 30, np.nan, 47]]
+    )
+
+
 def test_other_kinds_of_date():
+    assert read("Year,N\n1911/12,1\n1912/13,2\n1999-2000,3").time.tolist() == [1911, 1912, 1999]
     assert read("Date,N\n1900-07-01,1\n1905-07-01,2").time.tolist() == [0, 5]
     assert read("Date,N\n2024-01-01T00:00Z,1\n2024-01-01T08:00+02:00,2").time.tolist() == [0, 0.25]
     assert read("Date,N\n1/13/2024 12:00 AM,1\n1/13/2024 6:00 PM,2").time.tolist() == [0, 0.75]
@@ -162,6 +171,8 @@ REFUSED = {
     "Date,N\n2024-02-01,1\n2024-02-30,2": "'2024-02-30' .* not a date",
     "Date,N\n1-Jan-65,1\n1-Jan-75,2": "century",
     "Year,Month,N\n2023,1,5\n2023,2,6\n2024,1,7": "spread over the columns 'Year', 'Month'",
+    "Lynx,Hare\n4,30\n9,70\n3,20": "No column is named like a time",
+    "Time,N\n0:00,1\n0:30,2": "Row 2 holds .'0:00",
     "<!doctype html><table>": "web page",
     b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)): "not text",
     b"\xd0\xcf\x11\xe0 and so on": r"old \(.xls\)",

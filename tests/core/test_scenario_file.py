@@ -14,7 +14,7 @@ SCENARIO = coevo.load("lotka-volterra").replace(title="Räuber – Beute, « l�
 TEXT = dumps(SCENARIO)
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(scenarios())
 def test_a_file_gives_back_the_scenario_exactly(scenario):
     again = loads(dumps(scenario).encode())

@@ -28,6 +28,12 @@ _FORMS = [
 _REMEDY = "Write dates as year-month-day, such as 2024-02-01."
 
 
+def is_season(cell: str) -> bool:
+    """Whether the cell names a winter, such as 1900/01 or 1900-1901."""
+    found = re.fullmatch(r"([0-9]{4})[/–-]([0-9]{2}|[0-9]{4})", cell)
+    return found is not None and str(int(found[1]) + 1).endswith(found[2])
+
+
 def is_date(cell: str) -> bool:
     return any(_read(cell, form) for form in _FORMS)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,11 +12,12 @@ import numpy as np
 
 from coevo.arrays import Array
 from coevo.data import dates, table
-from coevo.data.cells import Column, Numbers, is_missing
+from coevo.data.cells import Column, Numbers, is_missing, is_number
 from coevo.data.rows import Sheet, is_value, sheets
 from coevo.errors import InputError, match_name, quoted
 from coevo.limits import MAX_DATA_BYTES
 
+_MOST_GROUPS = 100
 EXAMPLE = Path(__file__).with_name("simulated-example.csv")
 
 
@@ -95,12 +97,16 @@ def _data(sheet: Sheet, time: str | None, notes: list[str]) -> Data:
     clock = _time_column(columns, time, notes)
     times, time_name = _times(clock, numbers, notes)
     order = np.argsort(times, kind="stable")
-    series = {}
+    distinct = len(np.unique(times))
+    series: dict[str, Array] = {}
+    labels = []
     for column in columns:
         if column is clock:
             continue
         if numbers.share(column) >= 0.5:
-            series[column.name] = _frozen(numbers.of(column)[order])
+            series[column.name] = numbers.of(column)
+        elif distinct < len(times) and _labels_rows(column):
+            labels.append(column)
         else:
             text = next((cell for cell in column.cells if not is_missing(cell)), None)
             reason = f"holds text, such as {quoted(text)}" if text else "is empty"
@@ -108,16 +114,46 @@ def _data(sheet: Sheet, time: str | None, notes: list[str]) -> Data:
     if not series:
         raise InputError(" ".join(["The data file has no column of counts.", *notes[-1:], table.LAYOUT]))
 
-    distinct = len(np.unique(times))
     if distinct < 2:
         raise InputError(f"The data file has only one time under {quoted(clock.name)}. Give at least two.")
     if np.any(np.diff(times) < 0):
+        if time is None and not labels and is_number(clock.cells[0]) and not table.names_time(clock.name):
+            raise InputError(
+                f"No column is named like a time, and {quoted(clock.name)} is out of order, so it may hold "
+                'counts. Add a time column, or put the word "time" above the one there is.'
+            )
         notes.append("The rows were not in order of time, and have been sorted.")
-    if distinct < len(times):
+    if labels:
+        series = _split_by(labels, series)
+        notes.append(f"The counts are split into columns by {', '.join(quoted(c.name) for c in labels)}.")
+    elif distinct < len(times):
         notes.append(f"Some times under {quoted(clock.name)} repeat; those rows count as replicates.")
     if sheet.guessed_encoding and not all(column.name.isascii() for column in columns):
         notes.append("The file was read as Western Windows text. If names look wrong, save it as UTF-8.")
+    series = {name: _frozen(values[order]) for name, values in series.items()}
     return Data(_frozen(times[order]), time_name, tuple(notes), series, clock.name)
+
+
+def _labels_rows(column: Column) -> bool:
+    """Whether a column of text sorts the rows into groups, as "Species" or "Site" does."""
+    kinds = {cell.lower() for cell in column.cells}
+    return 1 < len(kinds) <= len(column.cells) / 2 and not any(map(is_missing, kinds))
+
+
+def _split_by(labels: list[Column], series: dict[str, Array]) -> dict[str, Array]:
+    spellings: dict[str, str] = {}
+    joined = (" ".join(" ".join(cells).split()) for cells in zip(*(c.cells for c in labels), strict=True))
+    groups = np.array([spellings.setdefault(group.lower(), group) for group in joined], dtype=object)
+    if len(spellings) * len(series) > _MOST_GROUPS:
+        raise InputError(
+            f"{quoted(labels[0].name)} splits the counts into over {_MOST_GROUPS} series. {table.LAYOUT}"
+        )
+    split = {
+        group if len(series) == 1 else f"{name}, {group}": np.where(groups == group, values, np.nan)
+        for name, values in series.items()
+        for group in spellings.values()
+    }
+    return {name: values for name, values in split.items() if not np.isnan(values).all()}
 
 
 def _time_column(columns: list[Column], wanted: str | None, notes: list[str]) -> Column:
@@ -143,6 +179,9 @@ def _times(column: Column, numbers: Numbers, notes: list[str]) -> tuple[Array, s
     for row, cell in enumerate(column.cells):
         if is_missing(cell):
             raise InputError(f"{column.place(row)}, so it has no time. Fill it in, or delete the row.")
+    if all(map(dates.is_season, column.cells)):
+        notes.append(f"A season such as {column.cells[0]} counts as its first year.")
+        return np.array([float(cell[:4]) for cell in column.cells]), column.name
     if dates.is_date(column.cells[0]):
         times, name = dates.elapsed(column)
         notes.append(f"Time is in {name}, so rates are per {name.split()[0][:-1]}.")
@@ -160,7 +199,9 @@ def _times(column: Column, numbers: Numbers, notes: list[str]) -> tuple[Array, s
 
 def _looks_like_packed_dates(column: Column) -> bool:
     """Whether every time is like 20240201 or 202402, which as numbers would jump at each new year."""
-    return len({len(cell) for cell in column.cells}) == 1 and all(map(dates.PACKED.fullmatch, column.cells))
+    lengths = {len(cell) for cell in column.cells}
+    could_be = lengths == {8} or (lengths == {6} and re.search("date|month", column.name, re.IGNORECASE))
+    return bool(could_be) and all(map(dates.PACKED.fullmatch, column.cells))
 
 
 def _frozen(array: Array) -> Array:

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from coevo.data.cells import is_missing, is_number
-from coevo.data.dates import is_date
+from coevo.data.dates import is_date, is_season
 from coevo.errors import InputError, match_name
 from coevo.limits import MAX_DATA_BYTES, MAX_POINTS
 from coevo.text import decode
@@ -42,7 +42,7 @@ class Sheet(NamedTuple):
 
 
 def is_value(cell: str) -> bool:
-    return any(map(str.isdigit, cell[:20])) and (is_number(cell) or is_date(cell))
+    return any(map(str.isdigit, cell[:20])) and (is_number(cell) or is_date(cell) or is_season(cell))
 
 
 def sheets(content: bytes, wanted: str | None) -> list[Sheet]:

@@ -66,7 +66,10 @@ def _beginning(rows: list[Row]) -> tuple[Row | None, int]:
     """The row of column names, and the place of the first row of data."""
     places = list(islice((k for k, row in enumerate(rows) if _holds_data(row)), 50))
     if not places:
-        raise InputError(f"The data file has no rows with a time and a count. {LAYOUT}")
+        seen = f" Row {rows[1].line} holds {quoted(rows[1].cells)}." if len(rows) > 1 else ""
+        raise InputError(
+            f"The data file has no rows with a time and a count as plain numbers.{seen} {LAYOUT}"
+        )
     first = places[0]
     timed = next((k for k in places if is_value(_lead(rows[k]))), first)
     # Above the first row that opens with a number, a title may hold numbers too, and so may the names.
