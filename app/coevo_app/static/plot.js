@@ -23,6 +23,17 @@ function backdrop({ data, layout }) {
   return JSON.stringify([layout, legend, data.filter((trace) => !isScatter(trace))]);
 }
 
+/** SVG cannot hold a point astronomically far off the axes, so bring it to where it is merely out of sight. */
+function withinReach(trace, layout) {
+  const limited = (values, axis) => {
+    if (!ArrayBuffer.isView(values) || !axis?.range || axis.type === "log") return values;
+    const [low, high] = axis.range;
+    const reach = 1e6 * Math.abs(high - low);
+    return values.map((value) => (Number.isFinite(value) ? Math.max(low - reach, Math.min(high + reach, value)) : NaN));
+  };
+  return isScatter(trace) ? { ...trace, x: limited(trace.x, layout.xaxis), y: limited(trace.y, layout.yaxis) } : trace;
+}
+
 export class Plot {
   /** `host` gives {plotly, style(), dragging(), pick(key, point, dragging), redraw()}. */
   constructor(element, host) {
@@ -76,7 +87,7 @@ export class Plot {
       const layout = { ...figure.layout, width, height, uirevision, dragmode: zooms && "zoom" };
       // Under a sketch plotly's own curves are hidden, so it is spared their points.
       const blank = (trace) => (isScatter(trace) ? { ...trace, x: [null], y: [null] } : trace);
-      Plotly.react(this.graph, sketch ? figure.data.map(blank) : figure.data, layout, CONFIG);
+      Plotly.react(this.graph, figure.data.map(sketch ? blank : (t) => withinReach(t, layout)), layout, CONFIG);
       this.drawn = behind;
       this.size = [width, height].join();
     }
