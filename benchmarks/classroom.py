@@ -10,16 +10,17 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 import psutil
+from websockets.exceptions import ConnectionClosed
 
 from browsers import chromium
 from coevo_app.ui.link import from_link
 from measure import report
-from support.pages import open_tab
+from support.pages import link_to, open_tab
 from support.servers import voila_server, wait_until
 from support.visitors import Visitor
 
@@ -27,6 +28,7 @@ TARGET_MB = 200
 POOL = 4
 SLIDER = "speed_ratio"
 SECONDS_A_DRAG = 3
+LARGEST_MAP = {"tab": "maps", "maps-size": "256"}
 NEXT_PAINT = """() => { window.painted = new Promise((resolve) => {
   document.addEventListener("input", ({ timeStamp }) => document.addEventListener("coevo-drawn",
     () => setTimeout(() => resolve(performance.now() - timeStamp)), { once: true }), { once: true });
@@ -87,6 +89,23 @@ def student(number, url, files, options, record, leave):
     except Exception as error:
         record.fault = repr(error)
     record.done.set()
+
+
+@contextmanager
+def heavy_maps(url, count):
+    """Extra tabs, each busy with the largest map on offer."""
+    with ExitStack() as tabs:
+        for _ in range(count):
+            tab = tabs.enter_context(Visitor(url).tab())
+            assert tab.ask({"type": "hello", "link": link_to("fig8-cycle", **LARGEST_MAP)})["working"]
+            threading.Thread(target=drain, args=[tab.socket], daemon=True).start()
+        yield
+
+
+def drain(socket):
+    with suppress(ConnectionClosed):
+        while True:
+            socket.recv()
 
 
 def browser_student(browser, url, seconds, while_open=lambda: None):
@@ -151,11 +170,10 @@ def main():
     parser.add_argument("--join-seconds", type=float, default=27, help="over which the students arrive")
     parser.add_argument("--seconds", type=float, default=60, help="for which each student drags")
     parser.add_argument("--rate", type=float, default=10, help="most slider moves a second, per student")
+    parser.add_argument("--maps", type=int, default=0, help="extra tabs that compute a large map meanwhile")
     options = parser.parse_args()
     with (
-        voila_server(
-            "--token", "benchmark", "--pool", POOL, "--max-kernels", options.students + POOL
-        ) as server,
+        voila_server("--token", "benchmark", "--pool", POOL, "--max-kernels", 100) as server,
         chromium() as browser,
     ):
 
@@ -170,7 +188,8 @@ def main():
         student(0, server.url, files, argparse.Namespace(seconds=4, rate=options.rate), alone, gone)
         time.sleep(1)
         rest()
-        records, real, memory = run_class(server, browser, files, options)
+        with heavy_maps(server.url, options.maps):
+            records, real, memory = run_class(server, browser, files, options)
         with suppress(TimeoutError):
             wait_until(lambda: len(server.kernels()) <= POOL, 20)
         left = max(0, len(server.kernels()) - POOL)

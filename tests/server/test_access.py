@@ -8,7 +8,6 @@ from urllib.parse import urlsplit
 import pytest
 from websockets.exceptions import InvalidStatus
 
-from coevo_app.paths import plotly_js
 from support.servers import wait_until
 from support.visitors import Visitor
 
@@ -160,6 +159,7 @@ def test_faults_go_to_the_terminal_and_not_to_the_page(classroom, student):
 
 def test_scripts_are_compressed_and_cached(student):
     script = student.fetch("static/0/plotly.min.js", headers={"Accept-Encoding": "gzip"})
-    assert gzip.decompress(script.body) == plotly_js().read_bytes()
+    plain = student.fetch("static/0/plotly.min.js").body
+    assert gzip.decompress(script.body) == plain
+    assert len(script.body) < len(plain) / 2
     assert "immutable" in script.headers["Cache-Control"]
-    assert student.fetch("static/0/plotly.min.js").body == plotly_js().read_bytes()

@@ -48,6 +48,7 @@ def test_a_lesson_shows_prose_maths_and_figures_but_no_code(browser, classroom, 
         assert "<b>printed</b>" in tab.text
         assert "hidden source" not in page.content()
         assert page.get_by_role("link", name="explorer").get_attribute("href") == "/"
+        assert page.locator("h1").bounding_box()["x"] >= 12
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
         assert not serious_faults(page)
 

@@ -11,6 +11,7 @@ from jupyter_core.paths import ENV_JUPYTER_PATH, jupyter_path
 from voila import __version__ as voila_version
 
 from coevo_app.paths import plotly_js
+from coevo_app.server import plotly_bundle
 
 # Only these are loaded. Left to itself Voilà sends every installed extension, plotly's 5 MB among them.
 EXTENSIONS = {
@@ -49,9 +50,8 @@ class Assets:
             build = json.loads((folder / "package.json").read_text("utf-8"))["jupyterlab"]["_build"]
             self._extensions.append({"name": name, **build, "load": build["load"].replace("\\", "/")})
         # The address changes whenever a file does, so browsers may keep them for good.
-        state = [
-            (name, path.stat().st_size, path.stat().st_mtime) for name, path in sorted(self.files.items())
-        ]
+        sources = sorted([*self.files.values(), Path(plotly_bundle.__file__)])
+        state = [(path.name, path.stat().st_size, path.stat().st_mtime) for path in sources]
         self.url = f"{prefix}static/{hashlib.sha256(repr(state).encode()).hexdigest()[:12]}"
         self._prefix = prefix
 
@@ -78,4 +78,8 @@ class Assets:
 
 @cache
 def contents(path: Path, *, zipped: bool) -> bytes:
-    return gzip.compress(path.read_bytes(), compresslevel=6) if zipped else path.read_bytes()
+    if zipped:
+        return gzip.compress(contents(path, zipped=False), compresslevel=6)
+    if path == plotly_js():
+        return plotly_bundle.quick_to_start(path.read_text("utf-8")).encode()
+    return path.read_bytes()

@@ -62,7 +62,8 @@ class NotebookHandler(SeatHandler):
         except StreamClosedError:
             self.room.release(self.seat)
         finally:
-            self.seat.deadline = time.monotonic() + CONNECT_SECONDS
+            if self.seat.page is None:
+                self.seat.deadline = time.monotonic() + CONNECT_SECONDS
 
     async def _stream(self, seat: Seat, *, lesson: bool) -> None:
         """The top of the page goes out at once, so scripts download while the notebook runs."""

@@ -65,7 +65,7 @@ class Seat:
     def attach(self, page: Page) -> None:
         if self.page is not None:
             self.page.dismiss()
-        self.page, self.deadline = page, None
+        self.page, self.deadline, self.last_active = page, None, time.monotonic()
         while self._missed:
             page.deliver(self._missed.popleft())
 
@@ -137,7 +137,7 @@ class Room:
             seat = self._new_seat(path)
             if self._warm and len(self._taken) + len(self._warm) >= self._options.max_kernels:
                 self._end(self._warm.pop())
-        seat.owner, seat.last_active = owner, time.monotonic()
+        seat.owner = owner
         self._taken[seat.kernel.id] = seat
         self._refill_after = max(self._refill_after, time.monotonic() + REFILL_SECONDS)
         return seat
