@@ -162,6 +162,21 @@ def test_a_very_slow_loser_is_not_called_a_survivor():
     assert found.kind == "undecided" or found.survivors == ("species_1",)
 
 
+def test_a_species_too_deep_for_a_float_to_move_is_not_at_rest():
+    assert coevo.outcome(coevo.load("lotka-volterra").replace(prey=1e30), max_steps=1024).kind == "undecided"
+
+
+@needs_heyoka
+def test_the_ranges_of_a_long_cycle_with_brief_outbreaks():
+    scenario = coevo.load("fig8-cycle").replace(
+        rho=0.448, gamma=0.54, alpha=0.189, tau=0.129, e=0.417, d=0.0227, sigma_G=0.134, beta_G=0.192
+    )
+    found = coevo.outcome(scenario)
+    run = coevo.simulate(scenario, times=found.time + np.linspace(0, found.period, 1_000_000))
+    for state, ends in found.ranges.items():
+        assert ends == pytest.approx((run[state].min(), run[state].max()), rel=2e-3)
+
+
 def test_a_stiff_scenario(engine):
     found = coevo.outcome(coevo.load("lotka-volterra").replace(r=1e6, K=100, alpha=0.1))
     assert found.final["prey_1"] == pytest.approx(0.8 / 0.085)

@@ -40,7 +40,8 @@ def _compute(scenario: Scenario, x: Side, y: Side, size: int, job: Job[Sweep]) -
         job.report(share, result._so_far() if share > shown else None)
         shown = share
 
-    fill(result, default_budget(scenario, choose_engine()), progress=report)
+    # Less than for one scenario, since the few cells that use it all set the pace.
+    fill(result, max(default_budget(scenario, choose_engine()) // 4, 2**15), progress=report)
     return result
 
 

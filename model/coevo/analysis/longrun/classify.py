@@ -35,7 +35,7 @@ def classify(
     problem = Problem.of(scenario, values)
     watch = Watch(Ensemble(problem, engine, lambda: progress(min(spent / budget, 1))), values)
     # Legs are short enough for `progress` to be heard.
-    longest_leg = 256 if engine == "scipy" or watch.size > 12 else 1024
+    longest_leg = 128 if watch.size > 24 else 256 if engine == "scipy" or watch.size > 12 else 1024
     lsoda_cost, taylor_step = _LSODA_COST * (engine == "heyoka"), np.zeros(len(watch.time))
     with np.errstate(all="ignore"):
         watch.give_up(np.flatnonzero(~np.isfinite(problem.constants).all(axis=0)), Remark.FAILED)
@@ -47,7 +47,7 @@ def classify(
             tests = [steady.judge, periodic.judge]
             if spent >= np.clip(budget / 2, *_IRREGULAR_AFTER):
                 tests.append(irregular.judge)
-            if spent >= min(_TANGENT_AFTER, budget / 8):
+            if spent >= min(_TANGENT_AFTER, budget / 8) and budget > _IRREGULAR_AFTER[0]:
                 tests.append(irregular.start_tangents)
             if engine == "heyoka" and spent >= min(_STIFF_AFTER, budget / 4):
                 tests.append(partial(_choose_solver, taylor_step))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coevo.analysis.longrun import hazards, section
+from coevo.analysis.longrun import hazards, section, turn
 from coevo.analysis.longrun.verdicts import ARMS_RACE, CYCLE, Remark
 from coevo.analysis.longrun.watch import Watch
 from coevo.arrays import Array
@@ -103,7 +103,7 @@ def _confirm(
     watch: Watch, cells: Array, start: Array, shift: Array, earlier_shift: Array, period: Array, gone: Array
 ) -> None:
     count, now = watch.species, watch.now
-    rows = section.one_turn(watch, cells, start, period)
+    rows = turn.samples(watch, cells, start, period)
     matrix = _return_map(watch, cells, start, period, gone)
     accepted = np.isfinite(matrix).all(axis=(1, 2)) & np.isfinite(rows[-1]).all(axis=0)
     matrix[~accepted], rows[:, :, ~accepted] = 0, start[:, ~accepted]
@@ -137,7 +137,7 @@ def _confirm(
     neutral = np.abs(multipliers - 1) < 2e-4
     free = ((np.abs(modes) > 1e-3) & neutral[:, None]).any(axis=2).T
     family = (free[:count] & ~gone).any(axis=0)
-    low, high, lag = section.extremes(watch, cells, rows, period, gone)
+    low, high, lag = turn.extremes(watch, cells, rows, period, gone)
     watch.decide(
         cells,
         accepted,

@@ -69,8 +69,8 @@ def _look_ahead(watch: Watch, cells: Array, rest: Rest, gone: Array) -> tuple[Re
     """Jump along the remaining motion. Returns where that ends, who keeps pace and who fades."""
     count, origin = watch.species, rest
     relevant, rare = watch.relevant(cells, gone), gone & watch.present[:, cells]
-    clear = np.ones(len(cells), bool)
     first = speed = earlier = np.abs(rest.velocity).max(axis=0)
+    clear = np.abs(rest.velocity[:count]).max(axis=0) < 0.1 * first
     for jump in _JUMPS:
         heading = rest.velocity / np.where(speed > 0, speed, 1)
         ahead = _relax(watch, cells, rest.state + jump * heading, gone)

@@ -41,7 +41,7 @@ WORDS = {
     Remark.BALANCED: "It is unstable: the start is exactly balanced, and any nudge leads elsewhere.",
     Remark.NEUTRAL: "It is neutral: a nearby start ends in a slightly different state.",
     Remark.DRIFTING: "The densities settle, while a trait drifts on for ever, ever more slowly.",
-    Remark.NUDGED: "On the way it passes so near an unstable state that rounding may hold a simulation there.",
+    Remark.NUDGED: "It first passes so near an unstable state that rounding may hold a simulation there.",
     Remark.SKIPPED: "It takes an immense time: a very rare species' trait first has to creep into range.",
 }
 
