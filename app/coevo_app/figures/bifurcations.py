@@ -55,7 +55,7 @@ def state_traces(diagram: Diagram, state: str, *, log: bool = False) -> list[Tra
     if state in diagram.extrema:
         values, peaks = diagram.extrema[state]
         shown = peaks > 0 if log else slice(None)
-        dots = style.markers(values[shown], peaks[shown], style.GREY, size=4, name="simulated")
+        dots = style.markers(values[shown], peaks[shown], style.GREY, size=4.5, name="simulated")
         dots["marker"]["line"] = {"width": 0}
         traces.append(dots)
     return traces + _curves(diagram, heights, colour) + _special(diagram, heights)
@@ -80,21 +80,16 @@ def _curves(diagram: Diagram, heights: Heights, colour: str) -> list[Trace]:
         for stability, first, last in stretches(branch):
             curves = (np.column_stack([branch.values, curve]) for curve in heights(branch))
             pieces[stability, branch.kind, minor] += [curve[first : last + 1] for curve in curves]
-    traces, named = [], set()
-    for key in sorted(pieces, key=lambda key: (not key[2], list(_DASHES).index(key[0]))):
-        stability, kind, minor = key
-        if not pieces[key]:
-            continue
-        ink = colour if kind == "cycle" else style.INDIGO if kind == "arms-race" else style.INK
-        width = 1 if minor else (1.6 if stability != "stable" else 4 if kind == "arms-race" else 2.4)
-        name = f"{stability} {_NAMES[kind]}"
-        # A faint curve enters the legend only if no bold one of its sort does.
-        listed = name not in named and not (minor and pieces.get((stability, kind, False)))
-        named |= {name} if listed else set()
-        x, y = style.joined(_each_once(pieces[key]))
-        ink = style.faint(ink, 0.55) if minor else ink
-        trace = style.line(x, y, ink, width=width, dash=_DASHES[stability], name=name, showlegend=listed)
-        traces.append(trace)
+    inks = {"equilibrium": style.INK, "arms-race": style.INDIGO, "cycle": colour}
+    drawn = sorted(filter(pieces.get, pieces), key=lambda key: (not key[2], list(_DASHES).index(key[0])))
+    # The legend tells the kinds apart; the dashes mean the same for all.
+    traces = [style.line([], [], inks[k], name=_NAMES[k]) for k in inks if any(k in key for key in drawn)]
+    for stability, kind, minor in drawn:
+        ink = style.faint(inks[kind], 0.55) if minor else inks[kind]
+        width = 1 if minor else 1.6 if stability != "stable" else 3.4 if kind == "arms-race" else 2.4
+        x, y = style.joined(_each_once(pieces[stability, kind, minor]))
+        name, dash = f"{stability} {_NAMES[kind]}", _DASHES[stability]
+        traces.append(style.line(x, y, ink, width=width, dash=dash, name=name, showlegend=False))
     return traces
 
 
@@ -155,11 +150,11 @@ def diagram_figure(
 ) -> Figure:
     """The traces, with a line at the parameter's present value, or else a `message`."""
     low, high = (10.0**end if y["type"] == "log" else end for end in y["range"])
-    marker = style.line([here, here], [low, high], style.faint(style.ORANGE, 0.9), width=2.5, meta="here")
-    if len(traces) and any(trace.get("showlegend") for trace in traces):
-        marker |= {"name": "present value", "showlegend": True}
+    listed = any(trace.get("showlegend") for trace in traces)
+    ink = style.faint(style.GREY, 0.45)
+    marker = style.line([here, here], [low, high], ink, width=5, name="present value", showlegend=listed)
     centred = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "showarrow": False}
     notes = [{"text": message, "font": {"color": style.GREY}, **centred}] if message else []
     return style.figure(
-        [*traces, marker], x, y | ({} if traces else {"showticklabels": False}), annotations=notes
+        [marker, *traces], x, y | ({} if traces else {"showticklabels": False}), annotations=notes
     )

@@ -18,7 +18,7 @@ from coevo_app.ui.plot import plot
 from coevo_app.views.words import label, listing, number, variables
 
 _RANGE = "bifurcations-range"
-_POINTS_IN_SIGHT = 5
+_POINTS_IN_SIGHT = 4
 
 
 class _Span(NamedTuple):
@@ -55,6 +55,8 @@ def bifurcations_tab(page: Page) -> Node:
         view_select(page, "bifurcations-x", "Vary", names, span.name),
         number_field(page, "bifurcations-low", "from", span.low, lambda low: set_range(low, span.high)),
         number_field(page, "bifurcations-high", "to", span.high, lambda high: set_range(span.low, high)),
+        view_select(page, "bifurcations-y", "Show", states),
+        view_checkbox(page, "bifurcations-log", "log scale") if "trait" not in state else None,
         progress(page, job, "Following branches"),
     )
     diagram = job.result
@@ -63,9 +65,10 @@ def bifurcations_tab(page: Page) -> Node:
         controls,
         h(
             ".plots",
-            h(".wide.stack", _diagram(page, job, span, states, state, pick)),
+            h(".wide.stack", _diagram(page, job, span, states[state], state, pick)),
             _pace(page, job, span, state, pick),
             _points(diagram, job.state == "done", pick),
+            style="grid-template-rows: minmax(24em, 1fr) auto",
         ),
         _branches(diagram) if diagram else None,
     )
@@ -126,7 +129,7 @@ def _waiting(job: Job[Diagram]) -> str:
 
 
 def _diagram(
-    page: Page, job: Job[Diagram], span: _Span, states: dict[str, str], state: str, pick: Callable[..., None]
+    page: Page, job: Job[Diagram], span: _Span, words: str, state: str, pick: Callable[..., None]
 ) -> Node:
     diagram, here, is_density = job.result, page.scenario[span.name], "trait" not in state
     log = is_density and page.flag("bifurcations-log")
@@ -135,7 +138,7 @@ def _diagram(
         (diagram, state, log),
         lambda: drawing.state_traces(diagram, state, log=log) if diagram else [],
     )
-    title = f"{states[state]} density" if is_density else states[state]
+    title = f"{words} density" if is_density else words
     up = style.axis(title, drawing.span_of(traces, log), log=log)
     message = "" if diagram else _waiting(job)
     figure = drawing.diagram_figure(traces, _axis(page.scenario, span), up, here, message=message)
@@ -143,23 +146,10 @@ def _diagram(
     if diagram:
         found = (f"{drawing.TYPES[p.type][0]} at {number(p.value, 4)}" for p in diagram.points[:12])
         summary += f"Bifurcations: {listing(found)}."
-    tools: list[Child] = [
-        view_select(page, "bifurcations-y", "Up the bifurcation diagram", states, hide_label=True),
-        view_checkbox(page, "bifurcations-log", "log scale") if is_density else None,
-    ]
     outside = "" if span.low <= here <= span.high else f"The present value, {number(here)}, is out of range. "
-    hint = f"{outside}A cycle is drawn as its peak and its trough. Click or drag to set the value."
-    return plot(
-        page,
-        "bifurcations",
-        "Bifurcation diagram",
-        figure,
-        summary,
-        tools=tools,
-        pick=pick,
-        drag=True,
-        hint=hint,
-    )
+    dotted = ", dotted neutral" * any(trace.get("name", "").startswith("neutral") for trace in traces)
+    hint = f"{outside}Solid is stable, dashed unstable{dotted}. Cycles show peak and trough. Click to move."
+    return plot(page, "bifurcations", "Bifurcation diagram", figure, summary, pick=pick, drag=True, hint=hint)
 
 
 def _pace(page: Page, job: Job[Diagram], span: _Span, state: str, pick: Callable[..., None]) -> Node:
@@ -177,7 +167,7 @@ def _pace(page: Page, job: Job[Diagram], span: _Span, state: str, pick: Callable
         lambda: drawing.pace_traces(diagram, kind, style.look(state).colour) if diagram else [],
     )
     low, high = drawing.span_of(traces, log=False)
-    message = "" if traces else "No cycles in this range." if job.state == "done" else _waiting(job)
+    message = "" if traces else "No isolated cycle was found." if job.state == "done" else _waiting(job)
     axes = _axis(page.scenario, span), style.axis(up, (low, high), log=0 < 20 * low < high and not racing)
     figure = drawing.diagram_figure(traces, *axes, page.scenario[span.name], message=message)
     summary = message or f"The {up} ranges from {number(low)} to {number(high)}."
@@ -199,8 +189,8 @@ def _points(diagram: Diagram | None, done: bool, pick: Callable[..., None]) -> N
             style="quiet",
             aria_label=f"Go to the {name} at {value}",
         )
-        period = f" Period {number(point.period, 4)}." if point.period else ""
-        return [f"{name} ({letters})", go, MEANINGS[point.type] + period]
+        period = f" Period\u00a0{number(point.period, 4)}." if point.period else ""
+        return [f"{name}\u00a0({letters})", go, MEANINGS[point.type] + period]
 
     def listed(caption: str, chosen: list[SpecialPoint]) -> Node:
         return table(caption, ("Bifurcation", "At", "What happens"), map(row, chosen))

@@ -100,7 +100,7 @@ class Work:
             if cycles:
                 self._follow_cycles()
             if not self.steady.complete:
-                self.notes.append(f"Only the first {self.steady.limit} branches of equilibria were followed.")
+                self.notes.append("There are too many branches of equilibria to follow them all.")
             diagram = self._diagram()
         if self.progress:
             self.progress(1.0)
@@ -132,7 +132,8 @@ class Work:
         others.sort(key=lambda hopf: -hopf.curve.residents)
         periodic.longest_seen = max((sample.period or 0 for sample in self.samples), default=0)
         repeating = sorted((sample for sample in self.samples if sample.period), key=lambda s: s.period or 0)
-        for start in (*leading, *repeating, *others):
+        starts: list[Hopf | Sample] = [*leading, *repeating, *others]
+        for start in starts:
             if isinstance(start, Hopf) and any(hopf.used and hopf.repeats(start) for hopf in periodic.hopfs):
                 continue
             if periodic.spent:
@@ -142,6 +143,8 @@ class Work:
                 self._show()
             elif isinstance(start, Hopf):
                 unfollowed.add(start.point.position)
+        if not periodic.spent and any(branch.unfinished for branch in periodic.branches):
+            self.notes.append("Some cycles go on beyond where they could be followed.")
         if unfollowed:
             listed = ", ".join(dict.fromkeys(f"{self.field.value(at):.6g}" for at in sorted(unfollowed)))
             self.notes.append(f"No isolated cycle could be followed from the Hopf point at {listed}.")

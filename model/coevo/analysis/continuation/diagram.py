@@ -1,11 +1,10 @@
 """A bifurcation diagram, as users get it."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
-
-import numpy as np
 
 from coevo.analysis.continuation.tracing import LEFT_RANGE
 from coevo.arrays import Array
@@ -13,15 +12,15 @@ from coevo.scenario import Scenario
 
 #: Each type of special point, and what happens there.
 MEANINGS = {
-    "hopf": "A cycle is born from the equilibrium.",
+    "hopf": "A cycle is born.",
     "fold": "Two equilibria meet and vanish.",
-    "transcritical": "A species starts or stops being able to invade.",
+    "transcritical": "A species enters or leaves.",
     "drift": "The traits start to run: an arms race begins.",
-    "branch-point": "Equilibria of the same species cross, as when a symmetry breaks.",
+    "branch-point": "Equilibria cross, as when a symmetry breaks.",
     "cycle-fold": "Two cycles meet and vanish.",
     "period-doubling": "A cycle of twice the period branches off.",
     "torus": "A second rhythm appears on top of the cycle.",
-    "cycle-transcritical": "A species starts or stops being able to invade the cycle.",
+    "cycle-transcritical": "A species enters or leaves the cycle.",
     "cycle-branch-point": "Cycles cross, as when a symmetry breaks.",
 }
 
@@ -66,7 +65,7 @@ def stretches(branch: Branch) -> list[Stretch]:
     labels = branch.stability.tolist()
     for k in range(len(labels) - 1):
         stability = next(word for word in ("unstable", "stable", "neutral") if word in labels[k : k + 2])
-        if found and stability == "neutral" and np.isclose(*branch.values[k : k + 2], rtol=1e-9, atol=0):
+        if found and stability == "neutral" and math.isclose(branch.values[k], branch.values[k + 1]):
             stability = found[-1].stability
         first = found.pop().first if found and found[-1].stability == stability else k
         found.append(Stretch(stability, first, k + 1))

@@ -38,6 +38,10 @@ def events(curve: Curve, here: Point, there: Point, tick: Callable[[], None]) ->
         if real:
             found.remove(min(real, key=lambda point: here.length(point.vector - turn.vector)))
         found.append(turn)
+    for point in found:
+        if point.event == "branch-point":
+            # Where two curves cross, the equations no longer tell their tangents apart.
+            point.tangent = (there.vector - here.vector) / point.length(there.vector - here.vector)
     found.sort(key=lambda point: here.length(point.vector - here.vector))
     for k in range(len(found) - 1, 0, -1):
         if middle := step.between(found[k - 1], found[k], 0.5):

@@ -41,6 +41,7 @@ class PeriodicCurve:
         self.absent = np.flatnonzero(~present)
         #: Intervals solved so far: a measure of work that does not depend on the machine.
         self.work = 0
+        self.cost = self.size * (1 + self.size // 10)
         self.longest_period = 50 * period
         #: Gives a further reason to stop at a point, or "".
         self.stop: Callable[[Point], str] = lambda point: ""
@@ -78,7 +79,7 @@ class PeriodicCurve:
         invasion = rates[:, self.absent].reshape(*scaled.shape[:-1], len(self.absent))
         return velocities.reshape(scaled.shape), slopes.reshape(*scaled.shape, -1), invasion
 
-    def correct(self, guess: Array, normal: Array, like: Point) -> Point | None:
+    def correct(self, guess: Array, normal: Array, like: Point, max_error: float = 50) -> Point | None:
         mesh, vector = like.mesh, guess.copy()
         widths = np.diff(mesh)[:, None, None]
         # The phase condition: no shift in time relative to the guess.
@@ -103,7 +104,7 @@ class PeriodicCurve:
                 if not change < (2 * previous if iteration > 1 else 1e3):
                     return None
                 previous = change
-            if not change < 1e-6 or meshes.errors(self.nodes(vector)).max() > 50:
+            if not change < 1e-6 or meshes.errors(self.nodes(vector)).max() > max_error:
                 return None
             point = self.point(mesh, vector, tangent * np.sign(like.weights @ (like.tangent * tangent)))
             multipliers = self._log_multipliers(point, slopes[:, DEGREE // 2, :, :-1])

@@ -19,7 +19,7 @@ from coevo.integration.simulate import simulate
 BORN = "it is born at a Hopf point"
 JOINS = "it joins another branch"
 _MAX_STEPS = 400
-#: In intervals solved, each weighted by its number of states. One stretch may take a quarter.
+#: In intervals solved, each weighted by its cost. One stretch may take a quarter.
 _BUDGET = 800_000
 
 
@@ -31,6 +31,10 @@ class PeriodicBranch:
 
     def __post_init__(self) -> None:
         self.summaries = np.array([self.curve.summary(point) for point in self.points])
+
+    @property
+    def unfinished(self) -> bool:
+        return not {LOST, OUT_OF_STEPS, TOO_LONG, TOO_SHARP}.isdisjoint(self.ends)
 
     def holds(self, present: Array, position: float, summary: Array) -> bool:
         if not np.array_equal(present, self.curve.present):
@@ -117,12 +121,16 @@ class PeriodicBranches:
         guess = self._simulated(curve, sample)
         if guess is None or self._known(curve, guess):
             return False
-        start = curve.correct(guess.vector, axis(len(guess.vector)), guess)
+        swing = np.ptp(curve.nodes(guess.vector), axis=(0, 1)).max()
+        # The mesh was made for the guess, so solve roughly first and then on a mesh made for the answer.
+        start = curve.correct(guess.vector, axis(len(guess.vector)), guess, max_error=1e4)
+        if start is not None:
+            guess = curve.refreshed(start)
+            start = curve.correct(guess.vector, axis(len(guess.vector)), guess)
         self._count(curve)
         if start is None or self._known(curve, start):
             return False
         # A slow spiral collapses to its equilibrium, and a slow approach may go round several times.
-        swing = np.ptp(curve.nodes(guess.vector), axis=(0, 1)).max()
         changes = [np.abs(curve.shift_change(start.mesh, start.vector, 1 / k)).max() for k in (2, 3, 5, 7)]
         if min(changes) < 2e-3 * swing or np.any(np.abs(start.spectra[0]) < 1e-4):
             return False
@@ -132,13 +140,13 @@ class PeriodicBranches:
 
     def _count(self, curve: PeriodicCurve) -> None:
         """Move a curve's work to the total, which renews its own allowance."""
-        self.work, curve.work = self.work + curve.work * curve.size, 0
+        self.work, curve.work = self.work + curve.work * curve.cost, 0
 
     def _limit(self, curve: PeriodicCurve, period: float) -> None:
-        unfinished = [b for b in self.branches if {LOST, OUT_OF_STEPS, TOO_LONG, TOO_SHARP} & set(b.ends)]
+        unfinished = [branch for branch in self.branches if branch.unfinished]
 
         def stop(point: Point) -> str:
-            if curve.work * curve.size > _BUDGET / 4:
+            if curve.work * curve.cost > _BUDGET / 4:
                 self._count(curve)
                 return OUT_OF_STEPS
             met = (b.holds(curve.present, point.position, curve.summary(point)) for b in unfinished)

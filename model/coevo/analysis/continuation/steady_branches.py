@@ -15,7 +15,6 @@ from coevo.analysis.equilibria import exact_equilibria
 from coevo.analysis.search import search
 from coevo.arrays import Array
 
-MAX_BRANCHES = 80
 _MAX_STEPS = 600
 # Not round numbers, at which symmetries and special points tend to lie.
 _SEARCHED = (0.4871, 0.0213, 0.9817, 0.2437, 0.7559)
@@ -62,13 +61,13 @@ class SteadyBranches:
     def __init__(self, field: Field, tick: Callable[[], None]) -> None:
         self.field, self.tick = field, tick
         self.branches: list[SteadyBranch] = []
-        self.limit = MAX_BRANCHES if field.size <= 12 else MAX_BRANCHES // 4
+        self.limit = 80 if field.size <= 12 else 200 // field.size
         self.complete = True
 
     def searched_seeds(self) -> list[Seed]:
         """The stable equilibria first, then those with the most species."""
         field, ranked = self.field, []
-        for position in _SEARCHED[: 5 if field.size <= 6 else 3]:
+        for position in _SEARCHED[: 5 if field.size <= 6 else 3 if field.size <= 16 else 1]:
             scenario = field.scenario_at(position)
             for found in exact_equilibria(scenario) or search(scenario, self.tick):
                 state = field.anchored(np.array(list(found.state.values())), position)
@@ -77,8 +76,12 @@ class SteadyBranches:
         return [seed for _, seed in sorted(ranked, key=lambda entry: entry[0])]
 
     def follow(self, seeds: list[Seed], on_stable: Callable[[], None] = lambda: None) -> None:
-        waiting = deque(seeds)
-        while waiting and self.complete:
+        """Each call may add up to `limit` branches, so that later seeds have their turn."""
+        waiting, allowed = deque(seeds), len(self.branches) + self.limit
+        while waiting:
+            if len(self.branches) >= allowed:
+                self.complete = False
+                return
             self.tick()
             if branch := self._traced(waiting.popleft()):
                 self.branches.append(branch)
@@ -101,9 +104,6 @@ class SteadyBranches:
         start = curve.start(vector, normal)
         # A vertical branch is a family of equilibria that exists at one value only.
         if start is None or abs(start.slope) < curve.least_slope:
-            return None
-        if len(self.branches) >= self.limit:
-            self.complete = False
             return None
         points, ends = trace_both_ways(curve, start, _MAX_STEPS, self.tick)
         for point in points:

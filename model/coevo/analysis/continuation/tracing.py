@@ -19,7 +19,7 @@ def trace(curve: Curve, start: Point, max_steps: int, tick: Callable[[], None]) 
     points, here, step, retried = [start], start, curve.max_step / 4, False
     for _ in range(max_steps):
         tick()
-        if step < 1e-6 * curve.max_step:
+        if step < 1e-4 * curve.careful_step:
             return points, LOST
         ending = curve.ending(here, here.vector + step * here.tangent)
         if isinstance(ending, tuple):
