@@ -22,6 +22,7 @@ from coevo import outcome, simulate, speed_threshold
 from coevo_app.paths import NOTEBOOKS
 from coevo_app.ui.widget import Dashboard
 from coevo_app.views.attack import applies, attack_curves
+from support.pages import Offline
 
 LESSONS = sorted(NOTEBOOKS.glob("lessons/*.ipynb"))
 GUIDE = Path(__file__).parents[2] / "docs" / "teaching.md"
@@ -57,6 +58,17 @@ def run_notebook(path):
     finally:
         for view in views:
             view.close()
+
+
+def greet(view):
+    """Open a view as a browser would, and wait for its first picture."""
+    session, deadline = view._session, time.monotonic() + 120
+    session.receive({"type": "hello"}, [])
+    while "Preparing the equations" in session.tree.text:
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    assert session.page.error is None
+    assert not re.search("could not finish|fault of its own", session.tree.text)
 
 
 @dataclass
@@ -134,13 +146,7 @@ def test_notebook_runs_and_draws_its_views(path):
     with run_notebook(path) as (_, views):
         assert views
         for view in views:
-            session, deadline = view._session, time.monotonic() + 120
-            session.receive({"type": "hello"}, [])
-            while "Preparing the equations" in session.tree.text:
-                assert time.monotonic() < deadline
-                time.sleep(0.01)
-            assert session.page.error is None
-            assert "could not finish" not in session.tree.text
+            greet(view)
             view.close()
 
 
@@ -178,7 +184,8 @@ def test_cycles():
 
     with lesson("1-cycles") as text:
         s, _ = text.scenarios
-        fed, crowded = s.replace(r=2 * s["r"]), s.replace(K=500)
+        with Offline(s) as offline:
+            fed, crowded = s.replace(r=2 * s["r"]), offline.act("K:on", True).page.scenario
         trapped = s.replace(r=s["r"] - 0.2, d=s["d"] + 0.2)
         (lynx, hares), cycle, spiral = averages(s), outcome(s), coexistence(crowded)
         assert averages(fed)[1] == pytest.approx(hares)
@@ -501,6 +508,25 @@ def test_attack_curve_catches_a_narrow_peak():
     area = s["alpha"] * s["tau"] * math.sqrt(2 * math.pi)
     near = abs(curves.differences - s["theta"]) < 1e-3
     assert np.trapezoid(curves.individual[near], curves.differences[near]) == pytest.approx(area, rel=1e-3)
+
+
+def test_a_click_on_the_attack_plot_moves_the_marker_there():
+    view = coevo_app.explore("arms-race", controls=[], show=["attack"], view={"time": 500})
+    session = view._session
+
+    def marked():
+        (figure,) = [node.figure for node in session.tree.walk() if node.figure]
+        return next(trace["x"].item() for trace in figure["data"] if trace.get("name") == "now")
+
+    try:
+        greet(view)
+        run = simulate(view.scenario.replace(t_end=500))
+        assert marked() == pytest.approx(run["predator_trait_1"][-1] - run["prey_trait_1"][-1], abs=1e-3)
+        session.receive({"type": "event", "key": "plot:attack", "value": [0.35, 0.01]}, [])
+        assert marked() == pytest.approx(0.35)
+        assert view.scenario["predator_trait"] == pytest.approx(view.scenario["prey_trait"] + 0.35)
+    finally:
+        view.close()
 
 
 def test_attack_needs_one_pair_with_two_traits():
