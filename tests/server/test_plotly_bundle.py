@@ -26,7 +26,7 @@ def pictures(browser, source):
         deferred = page.evaluate("self.plotlyModules?.length")
         # Element ids are random.
         return deferred, [
-            (kind, re.sub(r'(id="|url\(#)[^")]*', "", svg)) for kind, svg in page.evaluate(DRAW)
+            (kind, re.sub(r"(id=\"|url\('?#)[\w-]*", "", svg)) for kind, svg in page.evaluate(DRAW)
         ]
 
 
