@@ -53,8 +53,7 @@ def test_an_old_map_is_never_shown_for_new_values():
 
 def test_it_is_coarse_at_first_and_can_be_cancelled():
     with Offline("fig8-cycle", tab="maps", **{"maps-size": "256"}) as page:
-        page.until(lambda: heatmaps(page))
-        assert np.isfinite(heatmaps(page)[0]["z"]).all()
+        page.until(lambda: heatmaps(page) and np.isfinite(heatmaps(page)[0]["z"]).all())
         page.act("job:map:cancel")
         assert "Cancelled" in page.text
         assert "Rough shares" in page.text

@@ -93,14 +93,14 @@ def _cluster(address: str | None) -> Iterator[Any]:
 
 def _reporter() -> Callable[[float], None]:
     """Progress on standard error: one line redrawn in a terminal, or a line now and then in a log."""
-    terminal, last = sys.stderr.isatty(), time.monotonic()
+    terminal, last, shown = sys.stderr.isatty(), time.monotonic(), 0.0
 
     def report(share: float) -> None:
-        nonlocal last
-        if time.monotonic() - last > (0.2 if terminal else 10) or (terminal and share == 1):
+        nonlocal last, shown
+        if shown < 1 and (time.monotonic() - last > (0.2 if terminal else 10) or (terminal and share == 1)):
             end = "\r" if terminal and share < 1 else "\n"
             print(f"Simulating: {share:4.0%}", end=end, file=sys.stderr, flush=True)
-            last = time.monotonic()
+            last, shown = time.monotonic(), share
 
     return report
 

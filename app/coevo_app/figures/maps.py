@@ -6,7 +6,7 @@ import numpy as np
 from contourpy import contour_generator
 
 from coevo.analysis.axis import Axis
-from coevo.analysis.longrun.verdicts import KINDS
+from coevo.analysis.longrun.verdicts import KINDS, Remark
 from coevo.analysis.regions import Criteria
 from coevo.analysis.sweep_result import Sweep
 from coevo.arrays import Array
@@ -41,7 +41,8 @@ class Category(NamedTuple):
 
 def categories(result: Sweep, colouring: str) -> list[Category]:
     """The groups of cells to colour alike. A numerical colouring has only the undecided group."""
-    undecided = result.kind == KINDS[0]
+    unknown = result.kind == KINDS[0]
+    undecided = unknown & (result._verdicts.remark != Remark.PENDING).reshape(unknown.shape)
     found: list[Category] = []
     if colouring == "outcome":
         found = [Category(*look, result.kind == kind) for kind, look in KIND_LOOKS.items()]
@@ -49,7 +50,7 @@ def categories(result: Sweep, colouring: str) -> list[Category]:
         lost = Category("steady, a species lost", style.PURPLE, steady.cells & ~whole)
         found[:1] = [steady._replace(cells=steady.cells & whole), lost]
     elif colouring == "survivors":
-        found = _by_survivors(result, ~undecided)
+        found = _by_survivors(result, ~unknown)
     elif colouring == "attractor" and result.attractor is not None:
         found = [Category(f"attractor {k}", c, result.attractor == k) for k, c in enumerate(_PALETTE, 1)]
         found.append(Category("other attractors", style.SKY, result.attractor > len(_PALETTE)))

@@ -37,8 +37,10 @@ def _compute(scenario: Scenario, x: Side, y: Side, size: int, job: Job[Sweep]) -
 
     def report(share: float) -> None:
         nonlocal shown
-        job.report(share, result._so_far() if share > shown else None)
-        shown = share
+        # A sketch costs a pass over all cells, so on a fine grid one is made for every hundredth.
+        due = share > shown + min(shown, 0.01)
+        job.report(share, result._so_far() if due else None)
+        shown = share if due else shown
 
     # Less than for one scenario, since the few cells that use it all set the pace.
     fill(result, max(default_budget(scenario, choose_engine()) // 4, 2**15), progress=report)

@@ -5,7 +5,8 @@ import queue
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from functools import partial
 from math import prod
 from typing import Any
 
@@ -90,10 +91,11 @@ def _work(
     budget: int,
     classify: bool,
     tick: Callable[[], object] = lambda: None,
+    publish: Callable[[Verdicts], object] = lambda _: None,
 ) -> Verdicts:
     values, engine = scenario._layout.vary(scenario._values, changes), choose_engine(engine)
     if classify:
-        return classify_cases(scenario, values, engine, budget, lambda _: tick())
+        return classify_cases(scenario, values, engine, budget, lambda _: tick(), publish)
     problem = Problem.of(scenario, values)
     verdicts = Verdicts.blank(len(problem.present), *problem.start.shape)
     with np.errstate(all="ignore"):
@@ -131,13 +133,19 @@ def fill(
     """Compute the cells of `result`. `progress` runs in the calling thread, and may look at them so far."""
     engine, gate, columns = choose_engine(), _Gate(), len(result.x.values)
     pending: dict[Future[Verdicts], Array] = {}
-    finished: queue.SimpleQueue[Future[Verdicts]] = queue.SimpleQueue()
+    # Finished tasks; and from our own threads, cells decided early, which need not wait for slow neighbours.
+    news: queue.SimpleQueue[Future[Verdicts] | tuple[Array, Verdicts]] = queue.SimpleQueue()
+    ours = executor is None
+
+    def publish(cells: Array, verdicts: Verdicts) -> None:
+        known = np.flatnonzero(verdicts.remark != Remark.PENDING)
+        news.put((cells[known], verdicts.take(known)))
+
     with ExitStack() as stack:
-        local: tuple[Any, ...] = ()
-        if executor is None:
+        if ours:
             # LSODA calls back into Python, so more threads would only queue for the interpreter.
             threads = min(worker_count(), 1 if engine == "scipy" else 1024)
-            executor, local = stack.enter_context(ThreadPoolExecutor(threads, "coevo-sweep")), (gate.tick,)
+            executor = stack.enter_context(ThreadPoolExecutor(threads, "coevo-sweep"))
         elif hasattr(executor, "get_executor"):
             executor = executor.get_executor(pure=False)
         elif not hasattr(executor, "submit"):
@@ -150,19 +158,17 @@ def fill(
         for cells in _chunks(result, engine, classify):
             row, column = np.divmod(cells, columns)
             changes = {result.x.name: result.x.values[column], result.y.name: result.y.values[row]}
+            local = (gate.tick, partial(publish, cells)) if ours else ()
             future = executor.submit(_work, result.scenario, changes, engine, budget, classify, *local)
             pending[future] = cells
-            future.add_done_callback(finished.put)
+            future.add_done_callback(news.put)
         done = 0
         while pending:
-            try:
-                future = finished.get(timeout=_SECONDS_BETWEEN_REPORTS)
-            except queue.Empty:
-                pass
-            else:
-                cells = pending.pop(future)
-                result._verdicts.put(cells, future.result())
-                done += len(cells)
+            with suppress(queue.Empty):
+                item = news.get(timeout=_SECONDS_BETWEEN_REPORTS)
+                cells, verdicts = item if isinstance(item, tuple) else (pending.pop(item), item.result())
+                done += int(np.sum(result._verdicts.remark[cells] == Remark.PENDING))
+                result._verdicts.put(cells, verdicts)
             if progress:
                 gate.open.clear()
                 progress(done / len(result._verdicts.kind))

@@ -28,9 +28,17 @@ def default_budget(scenario: Scenario, engine: str) -> int:
 
 
 def classify(
-    scenario: Scenario, values: Array, engine: str, budget: int, progress: Callable[[float], object]
+    scenario: Scenario,
+    values: Array,
+    engine: str,
+    budget: int,
+    progress: Callable[[float], object],
+    publish: Callable[[Verdicts], object] = lambda _: None,
 ) -> Verdicts:
-    """The verdict on each column of `values`. `progress` hears the share of the budget spent."""
+    """The verdict on each column of `values`.
+
+    `progress` hears the share of the budget spent, and `publish` sees the verdicts after each stretch.
+    """
     spent, length = 0, _FIRST_STRETCH
     problem = Problem.of(scenario, values)
     watch = Watch(Ensemble(problem, engine, lambda: progress(min(spent / budget, 1))), values)
@@ -53,6 +61,7 @@ def classify(
                 tests.append(partial(_choose_solver, taylor_step))
             for test in tests:
                 _apply(test, watch, np.flatnonzero(watch.open))
+            publish(watch.verdicts)
             length = spent
         _give_up(watch, np.flatnonzero(watch.open))
     return watch.verdicts
