@@ -2,6 +2,7 @@ import base64
 import json
 import random
 import zlib
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -83,3 +84,20 @@ def test_notes_too_long_for_a_link_are_pointed_out():
         page.act("title", random.Random(1).randbytes(9900).hex())
         assert page.page.link == ""
         assert "too large for a link" in page.text
+
+
+def test_a_file_and_a_link_saved_in_format_1_still_open_whole():
+    saved = Path(__file__).parents[1] / "support/format-1"
+    scenario, work = coevo.load(saved / "community.toml"), from_link((saved / "link.txt").read_text())
+    assert (scenario.title, scenario.notes, scenario.t_end) == ('Red Queen "σ"', "two\nlines", 1500)
+    assert scenario["alpha"] == ((0.12, 0.12), (0.12, 0.12), (0.025, 0.03))
+    assert (work.scenario, work.origin["sigma_G"], [pin["d"] for pin in work.pins]) == (
+        scenario,
+        0.13,
+        [0.03],
+    )
+    with Offline(work.scenario, **work.view) as page:
+        assert page.find("view:runs").tag == "div"
+        assert page.find("log").attributes["checked"]
+        assert page.find("plane").attributes["value"] == "traits"
+        assert page.find("theme").attributes["value"] == "dark"
