@@ -186,6 +186,11 @@ def test_the_stable_branches_are_the_stable_equilibria(preset, name, low, high):
     diagram = coevo.bifurcations(coevo.load(preset), name, low, high, cycles=False, samples=0)
     borders = [low, *(point.value for point in diagram.points), high]
     assert len(borders) >= 4
+    for number, branch in enumerate(diagram.branches):
+        marked = {place for point in diagram.points if point.borders_stable for place in point.places}
+        for before, after in pairwise(stretches(branch)):
+            if {before.stability, after.stability} == {"stable", "unstable"}:
+                assert (number, before.last) in marked
     for value in map(np.mean, pairwise(borders)):
         rests = coevo.equilibria(diagram.scenario.replace({name: value}))
         expected = sorted(rest.state["prey_1"] for rest in rests if rest.stability == "stable")

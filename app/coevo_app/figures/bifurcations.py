@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from coevo.analysis.continuation.diagram import Branch, Diagram, stretches
+from coevo.analysis.continuation.field import is_logarithmic
 from coevo.arrays import Array
 from coevo_app.figures import style
 from coevo_app.figures.style import Figure, Trace
@@ -116,25 +117,37 @@ def _each_once(curves: Iterable[Array]) -> list[Array]:
 
 
 def _special(diagram: Diagram, heights: Heights) -> list[Trace]:
-    """Only what borders something stable is lettered, where there are many."""
-    traces = []
-    for kind, (name, letters, symbol) in TYPES.items():
-        spots = {
-            (point.value, float(f"{curves[0][index]:.6g}")): point.borders_stable or len(diagram.points) <= 6
-            for point in diagram.points
-            for number, index in point.places
-            if point.type == kind and (curves := heights(diagram.branches[number]))
-        }
-        if spots:
-            x, y = np.array(list(spots)).T
-            size = 10 if len(diagram.points) <= 12 else 7
+    """A marker for each, and its letters where there is room; what borders something stable goes first."""
+    spots = {
+        (point.type, point.value, float(f"{curves[0][index]:.6g}")): None
+        for point in sorted(diagram.points, key=lambda point: not point.borders_stable)
+        for number, index in point.places
+        if (curves := heights(diagram.branches[number]))
+    }
+    if not spots:
+        return []
+    traces, size = [], 10 if len(diagram.points) <= 12 else 7
+    for kind, (name, _, symbol) in TYPES.items():
+        if chosen := [spot[1:] for spot in spots if spot[0] == kind]:
+            x, y = np.transpose(chosen)
             traces.append(
                 style.markers(x, y, style.INK, symbol=symbol, size=size, name=name, showlegend=False)
             )
-            if len(diagram.points) <= 24:
-                texts = [f"{letters} " * lettered for lettered in spots.values()]
-                traces.append(style.labels(x, y, texts, textposition="top left", cliponaxis=False))
-    return traces
+
+    places = np.array([spot[1:] for spot in spots])
+    reach = np.ptp(style.extent(*(curve for branch in diagram.branches for curve in heights(branch))))
+    parameter = diagram.scenario._layout.find(diagram.name).parameter
+    scale = np.log if is_logarithmic(parameter, diagram.low, diagram.high) else np.asarray
+    across = scale(places[:, 0]) / np.ptp(scale([diagram.low, diagram.high]))
+    lettered: list[int] = []
+    for k in range(len(places)):
+        beside = np.abs(across[lettered] - across[k]) < 0.035
+        if not np.any(beside & (np.abs(places[lettered, 1] - places[k, 1]) <= 0.07 * reach)):
+            lettered.append(k)
+    kinds = [kind for kind, _, _ in spots]
+    texts = [TYPES[kinds[k]][1] + " " for k in lettered]
+    x, y = places[lettered].T
+    return [*traces, style.labels(x, y, texts, textposition="top left", cliponaxis=False)]
 
 
 def span_of(traces: list[Trace], log: bool) -> tuple[float, float]:

@@ -57,7 +57,6 @@ def bifurcations_tab(page: Page) -> Node:
         number_field(page, "bifurcations-high", "to", span.high, lambda high: set_range(span.low, high)),
         view_select(page, "bifurcations-y", "Show", states),
         view_checkbox(page, "bifurcations-log", "log scale") if "trait" not in state else None,
-        progress(page, job, "Following branches"),
     )
     diagram = job.result
     return h(
@@ -149,7 +148,18 @@ def _diagram(
     outside = "" if span.low <= here <= span.high else f"The present value, {number(here)}, is out of range. "
     dotted = ", dotted neutral" * any(trace.get("name", "").startswith("neutral") for trace in traces)
     hint = f"{outside}Solid is stable, dashed unstable{dotted}. Cycles show peak and trough. Click to move."
-    return plot(page, "bifurcations", "Bifurcation diagram", figure, summary, pick=pick, drag=True, hint=hint)
+    bar = progress(page, job, "Following branches")
+    return plot(
+        page,
+        "bifurcations",
+        "Bifurcation diagram",
+        figure,
+        summary,
+        tools=bar,
+        pick=pick,
+        drag=True,
+        hint=hint,
+    )
 
 
 def _pace(page: Page, job: Job[Diagram], span: _Span, state: str, pick: Callable[..., None]) -> Node:

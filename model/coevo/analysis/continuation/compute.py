@@ -80,7 +80,7 @@ class Work:
 
     def tick(self) -> None:
         # The length of a branch is not known ahead, so each stage creeps towards its goal.
-        self.done += (self.goal - self.done) / 200
+        self.done += (self.goal - self.done) / 500
         if self.progress:
             self.progress(self.done)
 

@@ -55,6 +55,17 @@ class SteadyBranch:
         return found is None or bool((found.vector - vector) ** 2 @ weights < 1e-12)
 
 
+def _mark_invasion_at(start: Point, points: list[Point]) -> None:
+    """A branch reached where a species falls to zero starts right on that point, so no step crosses it."""
+    k = points.index(start)
+    if not 0 < k < len(points) - 1:
+        return
+    for group in range(1, len(start.spectra)):
+        before, at, after = (point.spectra[group][0].real for point in points[k - 1 : k + 2])
+        if abs(at) <= start.noise < min(abs(before), abs(after)) and before * after < 0:
+            start.event, start.group = "transcritical", group
+
+
 class SteadyBranches:
     """Follows each new seed, and then whatever crosses its branch."""
 
@@ -106,6 +117,7 @@ class SteadyBranches:
         if start is None or abs(start.slope) < curve.least_slope:
             return None
         points, ends = trace_both_ways(curve, start, _MAX_STEPS, self.tick)
+        _mark_invasion_at(start, points)
         for point in points:
             if point.event == "branch-point" and curve.drifts(point):
                 point.event = "drift"
