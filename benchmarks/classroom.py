@@ -10,8 +10,10 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
 
 import numpy as np
 import psutil
@@ -63,12 +65,26 @@ def exchange(tab, record, serial, message):
     return reply
 
 
+def download(visitor, files):
+    """As a browser does: compressed, over six connections that stay open."""
+    headers = {"Accept-Encoding": "gzip", "Cookie": visitor.cookie_header}
+
+    def lane(share):
+        with closing(HTTPConnection(urlsplit(visitor.base).netloc, timeout=120)) as connection:
+            for file in share:
+                connection.request("GET", urlsplit(file).path, headers=headers)
+                response = connection.getresponse()
+                assert response.read() and response.status == 200
+
+    with ThreadPoolExecutor(6) as lanes:
+        list(lanes.map(lane, (files[first::6] for first in range(6))))
+
+
 def student(number, url, files, options, record, leave):
     try:
         began, visitor = time.perf_counter(), Visitor(url)
         page = visitor.fetch()
-        for file in files:
-            assert visitor.fetch(file, headers={"Accept-Encoding": "gzip"}).status == 200
+        download(visitor, files)
         with visitor.tab(page) as tab:
             tab.widget_states()
             exchange(tab, record, f"{number}:0", {"type": "hello", "link": ""})

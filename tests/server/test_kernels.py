@@ -119,8 +119,10 @@ def test_a_dead_kernel_is_announced_and_spares_the_others(classroom):
 @pytest.mark.skipif(sys.platform != "linux", reason="kernels are forked only on Linux")
 def test_the_fork_server_is_safe_to_fork_and_is_replaced_if_it_dies(classroom):
     with Visitor(classroom.url).tab() as tab:
-        parent = psutil.Process(tab.ask({})["pid"]).parent()
+        kernel = psutil.Process(tab.ask({})["pid"])
+        parent = kernel.parent()
         assert parent.pid != classroom.process.pid
+        assert kernel.nice() == min(19, parent.nice() + 5)
         assert parent.num_threads() == 1
         assert not [file for file in parent.open_files() if ".db" in file.path]
         parent.kill()

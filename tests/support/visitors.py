@@ -57,10 +57,14 @@ class Visitor:
     def cookie(self, name):
         return next(cookie.value for cookie in self.cookies if cookie.name == name)
 
+    @property
+    def cookie_header(self):
+        return "; ".join(f"{cookie.name}={cookie.value}" for cookie in self.cookies)
+
     def socket(self, kernel_id, *, binary=True, **options):
         return connect(
             f"ws{self.base.removeprefix('http')}api/kernels/{kernel_id}/channels",
-            additional_headers={"Cookie": "; ".join(f"{c.name}={c.value}" for c in self.cookies)},
+            additional_headers={"Cookie": self.cookie_header},
             subprotocols=[BINARY] if binary else None,
             compression=None,
             max_size=None,

@@ -1,9 +1,9 @@
 """The scripts that pages load: Voilà's front end, the widget extensions and plotly.js."""
 
+import asyncio
 import gzip
 import hashlib
 import json
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -54,11 +54,12 @@ class Assets:
         state = [(path.name, path.stat().st_size, path.stat().st_mtime) for path in sources]
         self.url = f"{prefix}static/{hashlib.sha256(repr(state).encode()).hexdigest()[:12]}"
         self._prefix = prefix
+        self._prepared: dict[tuple[Path, bool], asyncio.Task[bytes]] = {}
 
     def _add(self, address: str, folder: Path) -> None:
         self.files |= {f"{address}/{path.name}": path for path in folder.iterdir() if path.suffix in TYPES}
 
-    def page_config(self, kernel_id: str, *, maths: bool) -> dict[str, Any]:
+    def page_config(self, kernel_id: str) -> dict[str, Any]:
         """What Voilà's front end reads from the page."""
         return {
             "appVersion": voila_version,
@@ -68,18 +69,21 @@ class Assets:
             "fullStaticUrl": f"{self.url}/voila",
             "fullLabextensionsUrl": f"{self.url}/extensions",
             "federated_extensions": self._extensions,
-            "disabledExtensions": [] if maths else ["@jupyterlab/mathjax-extension"],
             "extensionConfig": {},
             # Both null selects the MathJax that Voilà bundles, not one on a CDN.
             "fullMathjaxUrl": None,
             "mathjaxConfig": None,
         }
 
+    async def contents(self, path: Path, *, zipped: bool) -> bytes:
+        """Prepared once, however many students ask at the same moment."""
+        if (path, zipped) not in self._prepared:
+            self._prepared[path, zipped] = asyncio.create_task(asyncio.to_thread(_prepare, path, zipped))
+        return await self._prepared[path, zipped]
 
-@cache
-def contents(path: Path, *, zipped: bool) -> bytes:
-    if zipped:
-        return gzip.compress(contents(path, zipped=False), compresslevel=6)
+
+def _prepare(path: Path, zipped: bool) -> bytes:
+    data = path.read_bytes()
     if path == plotly_js():
-        return plotly_bundle.quick_to_start(path.read_text("utf-8")).encode()
-    return path.read_bytes()
+        data = plotly_bundle.quick_to_start(data.decode()).encode()
+    return gzip.compress(data, compresslevel=6) if zipped else data

@@ -13,7 +13,7 @@ from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
 from coevo_app.server import messages, pages
 from coevo_app.server.access import Handler, LoginHandler
-from coevo_app.server.assets import TYPES, Assets, contents
+from coevo_app.server.assets import TYPES, Assets
 from coevo_app.server.options import DASHBOARD, Options
 from coevo_app.server.room import CONNECT_SECONDS, Room, Seat, log
 
@@ -75,7 +75,7 @@ class NotebookHandler(SeatHandler):
             "static": assets.url,
             "lesson": lesson,
             "title": pages.title_of(seat.notebook) if lesson else None,
-            "config": assets.page_config(seat.kernel.id, maths=lesson),
+            "config": assets.page_config(seat.kernel.id),
         }
         self.write(pages.render("notebook_top.html", **values))
         while not seat.ready.done():
@@ -153,7 +153,8 @@ class AssetHandler(Handler):
         """The address already names the version."""
 
     async def get(self, name: str) -> None:
-        path = self.settings["assets"].files.get(name)
+        assets: Assets = self.settings["assets"]
+        path = assets.files.get(name)
         if path is None:
             raise HTTPError(404)
         # Compression pays only across a network.
@@ -164,7 +165,7 @@ class AssetHandler(Handler):
         self.set_header("Vary", "Accept-Encoding")
         if zipped:
             self.set_header("Content-Encoding", "gzip")
-        self.write(await asyncio.to_thread(contents, path, zipped=zipped))
+        self.write(await assets.contents(path, zipped=zipped))
 
 
 class ElsewhereHandler(Handler):

@@ -19,14 +19,18 @@ class Process(Protocol):
 
 
 class Launcher:
-    """Starts each kernel as a new interpreter."""
+    """Starts each kernel as a new interpreter, `niceness` steps below the server in priority."""
 
-    def __init__(self, environment: dict[str, str]) -> None:
-        self.environment = environment
+    def __init__(self, environment: dict[str, str], niceness: int) -> None:
+        self.environment, self.niceness = environment, niceness
 
     async def launch(self, arguments: list[str], folder: Path) -> Process:
         command = [sys.executable, "-m", "ipykernel_launcher", *arguments]
-        return launch_kernel(command, env=dict(self.environment), cwd=str(folder))
+        process = launch_kernel(command, env=dict(self.environment), cwd=str(folder))
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + self.niceness)
+        return process
 
     def close(self) -> None:
         """Each kernel is ended by its owner, so nothing is left here."""
@@ -58,8 +62,8 @@ class ForkedProcess:
 class ForkingLauncher(Launcher):
     """Asks a preloaded fork server for each kernel."""
 
-    def __init__(self, environment: dict[str, str]) -> None:
-        super().__init__(environment)
+    def __init__(self, environment: dict[str, str], niceness: int) -> None:
+        super().__init__(environment, niceness)
         self._turn = asyncio.Lock()
         self._server = self._start()
 
@@ -76,13 +80,13 @@ class ForkingLauncher(Launcher):
         )
 
     async def launch(self, arguments: list[str], folder: Path) -> Process:
-        request = json.dumps({"arguments": arguments, "folder": str(folder)}).encode() + b"\n"
+        request = json.dumps({"arguments": arguments, "folder": str(folder), "niceness": self.niceness})
         async with self._turn:
             if self._server.poll() is not None:
                 self.close()
                 self._server = self._start()
             assert self._server.stdin and self._server.stdout
-            self._server.stdin.write(request)
+            self._server.stdin.write(f"{request}\n".encode())
             reply = await asyncio.to_thread(self._server.stdout.readline)
         if not reply:
             raise OSError("the fork server ended")
@@ -95,7 +99,7 @@ class ForkingLauncher(Launcher):
             self._server.wait()
 
 
-def choose_launcher(environment: dict[str, str]) -> Launcher:
+def choose_launcher(environment: dict[str, str], niceness: int) -> Launcher:
     """Forking without exec is safe only on Linux. COEVO_FORK=0 turns it off there too."""
     forks = sys.platform == "linux" and environment.get("COEVO_FORK") != "0"
-    return ForkingLauncher(environment) if forks else Launcher(environment)
+    return (ForkingLauncher if forks else Launcher)(environment, niceness)

@@ -87,7 +87,9 @@ class Seat:
         self.kernel.send(request.for_kernel())
 
     def _from_kernel(self, message: Message) -> None:
-        if message.kind == "status" and b'"idle"' in message.parts[3]:
+        if message.kind == "status":
+            if b'"idle"' not in message.parts[3]:
+                return  # no page uses "busy", and it would be a third of all messages
             self._unanswered = max(0, self._unanswered - 1)
             self._caught_up.set()
         if message.kind in ("error", "stream"):
