@@ -1,6 +1,7 @@
 """The peaks and troughs of a long simulation, which show attractors that continuation cannot follow."""
 
 from collections.abc import Callable
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +37,9 @@ class Sample(NamedTuple):
 def simulate_at(field: Field, position: float, tick: Callable[[], None]) -> Sample | None:
     """Run on from the scenario's start, a window at a time, until two windows agree. None if it diverges."""
     scenario = field.scenario_at(position)
-    budget, before, duration = _STEPS[choose_engine()], None, scenario.t_end
+    # A step costs in proportion to the number of pairs.
+    budget = _STEPS[choose_engine()] // max(prod(field.layout.sizes) // 12, 1)
+    before, duration = None, scenario.t_end
     allowed, kept = budget // 2, None
     for _ in range(_WINDOWS):
         tick()
