@@ -41,6 +41,8 @@ It is $x_1 < x_2$.
 
 </details>
 """
+STOCK = """import ipywidgets
+ipywidgets.interact(lambda n: print("twice is", 2 * n), n=3);"""
 FIGURE = """display({"application/vnd.plotly.v1+json": {"data": [{"y": [1, 3, 2]}], "layout": {}}}, raw=True)
 print("<b>printed</b>")"""
 
@@ -52,6 +54,7 @@ def notebooks(tmp_path_factory):
     for name, cells in {
         "dashboard.ipynb": [new_code_cell(ECHO)],
         "lessons/first.ipynb": [new_markdown_cell(PROSE), new_code_cell(ECHO), new_code_cell(FIGURE)],
+        "stock.ipynb": [new_code_cell(STOCK)],
         "lessons/failing.ipynb": [new_code_cell("raise RuntimeError('a private detail')")],
         ".ipynb_checkpoints/old.ipynb": [new_markdown_cell("private")],
         "../marks.ipynb": [new_markdown_cell("private")],

@@ -1,5 +1,7 @@
 """The server's own pages, in Chromium."""
 
+import re
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
@@ -64,3 +66,38 @@ def test_the_full_page_lets_a_student_in_when_a_place_frees(browser, notebooks):
             assert page.get_by_role("heading").inner_text() == "The class is full"
         page.get_by_text("pid ").wait_for(timeout=90_000)
         assert page.url == f"{server.url}#s=kept"
+
+
+STALL = """window.WebSocket = class extends WebSocket {
+  constructor(...given) {
+    super(...given);
+    this.addEventListener("message", ({ data }) => {
+      const until = Date.now() + (new TextDecoder().decode(data).includes("update_states") ? 2500 : 0);
+      while (Date.now() < until);
+    });
+  }
+};"""
+
+
+def test_widgets_show_on_a_device_that_stalls_while_their_state_arrives(browser, classroom):
+    with open_tab(browser, "about:blank", wait=False) as tab:
+        tab.page.add_init_script(STALL)
+        tab.page.goto(classroom.url)
+        tab.page.get_by_text(re.compile("pid |Error")).wait_for()
+        assert tab.text.startswith("pid ")
+
+
+def test_a_page_whose_kernel_went_while_it_loaded_says_so(browser, classroom):
+    with browser.new_page() as page:
+        page.route("**/api/kernels/*", lambda route: route.fulfill(status=404))
+        page.goto(classroom.url)
+        page.get_by_role("status").get_by_text("Reload").wait_for(timeout=60_000)
+        assert page.locator(".coevo").count() == 0
+
+
+def test_a_stock_slider_in_a_teachers_notebook_works(browser, classroom):
+    with open_tab(browser, classroom.url.replace("?", "voila/render/stock.ipynb?"), wait=False) as tab:
+        tab.page.get_by_text("twice is 6").wait_for()
+        tab.page.get_by_role("slider").press("ArrowRight")
+        tab.page.get_by_text("twice is 8").wait_for()
+        assert "twice is 6" not in tab.text

@@ -86,7 +86,7 @@ class Connection:
     def __init__(self, socket, page):
         self.socket, self.page = socket, page
         self.kernel_id = page.config["kernelId"]
-        self.widget = re.search(r'"model_id": "(\w+)"', page.text)[1]
+        self.widget = re.search(r'data-widget="(\w+)"', page.text)[1]
         self.kinds_heard = set()
 
     def send(self, kind, content, *, channel="shell", buffers=()):

@@ -92,9 +92,9 @@ class Seat:
                 return  # no page uses "busy", and it would be a third of all messages
             self._unanswered = max(0, self._unanswered - 1)
             self._caught_up.set()
-        if message.kind in ("error", "stream"):
+        content = json.loads(message.parts[3]) if message.kind in ("error", "stream") else None
+        if content is not None and content.get("name") != "stdout":
             # Tracebacks hold source and paths: they are for the terminal, not for visitors.
-            content = json.loads(message.parts[3])
             text = content.get("text") or "\n".join(content.get("traceback", []))
             # ipykernel looks a comm up before it has handled its opening, and warns for nothing.
             if text := re.sub(r"No such comm: \S+", "", text).strip():

@@ -1,16 +1,31 @@
 {
-  // The indicator stays until a widget shows, or goes at once if there is none to wait for.
   const cells = document.getElementById("rendered_cells");
-  const watcher = new MutationObserver(() => cells.querySelector(".coevo, .jupyter-widgets") && loaded());
-  const loaded = () => {
-    watcher.disconnect();
-    document.getElementById("loading").remove();
+  const loading = document.getElementById("loading");
+
+  // Widgets are shown only once their state has arrived. Left to Voilà, each polls for it, and can give
+  // up for good if a busy device or kernel delivers it after two seconds.
+  const showWidgets = async (manager) => {
+    if (!manager || manager.kernel.isDisposed) throw new Error("The kernel is gone.");
+    await new Promise((resolve, reject) => {
+      if (manager.restoredStatus) resolve();
+      manager.restored.connect(resolve);
+      manager.kernel.disposed.connect(() => reject(new Error("The kernel is gone.")));
+    });
+    for (const place of cells.querySelectorAll("[data-widget]")) {
+      const { luminoWidget } = await manager.create_view(await manager.get_model(place.dataset.widget));
+      luminoWidget.constructor.attach(luminoWidget, place);
+    }
   };
-  if (cells.querySelector(".output:not(.prose, .figure)") && !cells.querySelector(".prose")) {
-    watcher.observe(cells, { childList: true, subtree: true });
-  } else {
-    loaded();
-  }
+  // Voilà's front end sets window.jupyterapp when it has started.
+  new Promise((set) => Object.defineProperty(window, "jupyterapp", { set }))
+    .then((app) => showWidgets(app.widgetManager))
+    .then(
+      () => loading.remove(),
+      (error) => {
+        console.warn(error);
+        loading.textContent = "Python is not answering. Reload the page to try again.";
+      },
+    );
 
   // Plain plotly figures are drawn here, in place of plotly's own 5 MB extension.
   for (const figure of cells.querySelectorAll(".figure")) {
