@@ -5,12 +5,13 @@ import os
 import time
 import tracemalloc
 from dataclasses import fields
+from functools import partial
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
 import coevo
-from coevo.analysis.sweep import worker_count
+from coevo.analysis.sweep import default_side, worker_count
 from measure import median_seconds, report
 
 BASE = coevo.load("fig8-cycle").replace(t_end=10_000)
@@ -104,14 +105,14 @@ def classification():
     return seconds
 
 
-def scaling():
+def scaling(seconds_classified):
     """Ten times the cells. Memory is traced in runs of its own, since tracing is slow."""
     sides = (32, 101)
-    for classify in (False, True):
-        small, large = (
-            timed(lambda n=n, c=classify: coevo.sweep(BASE, *plane(n), classify=c))[1] for n in sides
-        )
-        report(f"Time for 10 times the cells, classify={classify}", large / small, at_most=12)
+    runs = {side: partial(coevo.sweep, BASE, *plane(side), classify=False) for side in sides}
+    small, large = median_seconds(runs, rounds=3, repeats=1).values()
+    report("Time for 10 times the cells", large / small, at_most=12)
+    tenth = timed(lambda: coevo.sweep(BASE, *plane(round(SIDE / 10**0.5))))[1]
+    report("The same, with classification", seconds_classified / tenth, at_most=12)
     beyond = []
     for side in sides:
         tracemalloc.start()
@@ -126,15 +127,14 @@ def scaling():
 
 def without_heyoka(seconds_with):
     os.environ["COEVO_ENGINE"] = "scipy"
-    result, seconds = timed(lambda: coevo.sweep(BASE, *(axis[:3] for axis in plane(SIDE))))
-    ratio = (seconds / result.kind.size) / (seconds_with / SIDE**2)
-    print(
-        f"Without heyoka, at its default size: {seconds:.3g} s, {ratio:.3g} times as long a cell\n  {result}"
-    )
+    result, seconds = timed(lambda: coevo.sweep(BASE, *plane(5)))
+    cell, side = seconds / result.kind.size, default_side(BASE)
+    print(f"Without heyoka: {cell:.3g} s a cell, {cell / (seconds_with / SIDE**2):.3g} times as long")
+    print(f"  {result}\n  At that pace its default {side} × {side} map takes {cell * side**2:.3g} s")
 
 
 if __name__ == "__main__":
     speed()
     seconds = classification()
-    scaling()
+    scaling(seconds)
     without_heyoka(seconds)
