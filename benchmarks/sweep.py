@@ -130,7 +130,7 @@ def without_heyoka(seconds_with):
     result, seconds = timed(lambda: coevo.sweep(BASE, *plane(5)))
     cell, side = seconds / result.kind.size, default_side(BASE)
     print(f"Without heyoka: {cell:.3g} s a cell, {cell / (seconds_with / SIDE**2):.3g} times as long")
-    print(f"  {result}\n  At that pace its default {side} × {side} map takes {cell * side**2:.3g} s")
+    print(f"  {result}\n  Its default map has {side} × {side} cells; those near the Hopf curve take longer")
 
 
 if __name__ == "__main__":

@@ -66,7 +66,7 @@ def _cluster(address: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler needs Dask. Install it with `pip install "coevo[dask]"`.') from None
+        raise InputError('--scheduler needs Dask. In a clone, run `pip install ".[dask]"`.') from None
     try:
         # With an empty address, Dask would start a cluster of its own.
         if not address.strip():
