@@ -30,6 +30,8 @@ def test_lesson_opens_from_the_lessons_tab_and_responds(browser, server, path):
         page.get_by_role("heading", name=title, level=1).wait_for()
         view = page.locator(".coevo").filter(has=tab.control(f"{slider}:typed")).first
         drawn = view.locator(f'[data-key="plot:{plot}"]')
+        drawn.or_(page.get_by_text("Error displaying widget")).first.wait_for()
+        assert not tab.faults
         drawn.scroll_into_view_if_needed()
         tab.settled(jobs=False)
 
