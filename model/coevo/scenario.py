@@ -105,7 +105,10 @@ class Scenario:
         """One number where all species agree; otherwise a tuple, or a tuple of rows."""
         if name.lower() == "t_end":
             return self.t_end
-        found = self._layout.read(self._values, self._layout.find(name))
+        target = self._layout.find(name)
+        if target.slots.size == 1 and not target.derived:
+            return self._values.item(target.slots.item())
+        found = self._layout.read(self._values, target)
         numbers = found.ravel().tolist()
         if len(numbers) == 1 or len(set(map(repr, numbers))) == 1:
             return numbers[0]

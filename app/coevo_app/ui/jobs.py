@@ -76,7 +76,7 @@ class Job(Generic[Result]):
     def _run_in_background(self, work: Callable[["Job[Result]"], Result]) -> None:
         if sys.platform == "linux":
             with contextlib.suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
+                os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 19)
         self._run(work)
         if self.state != "cancelled":
             self._jobs.changed()

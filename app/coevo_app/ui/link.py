@@ -4,6 +4,7 @@ import base64
 import json
 import zlib
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 from urllib.parse import unquote
 
@@ -14,6 +15,8 @@ from coevo.systems.system import System
 
 MAX_PINS = 6
 _PREFIX = "#s="
+# During a drag only the scenario changes, not the origin or the pins.
+_unchanging_text = lru_cache(maxsize=16)(dumps)
 _COPY_AGAIN = "Ask for the whole link again, or for the scenario file."
 
 
@@ -36,12 +39,12 @@ def to_link(work: Work) -> str:
     for kept in (work, replace(work, pins=(), origin=work.scenario)):
         document = {
             "scenario": dumps(kept.scenario),
-            "origin": dumps(kept.origin),
-            "pins": [dumps(pin) for pin in kept.pins],
+            "origin": _unchanging_text(kept.origin),
+            "pins": [_unchanging_text(pin) for pin in kept.pins],
             "view": kept.view,
         }
         text = json.dumps(document, separators=(",", ":")).encode()
-        link = _PREFIX + base64.urlsafe_b64encode(zlib.compress(text, 9)).decode().rstrip("=")
+        link = _PREFIX + base64.urlsafe_b64encode(zlib.compress(text)).decode().rstrip("=")
         if len(link) <= MAX_LINK_BYTES and len(text) <= MAX_SCENARIO_BYTES:
             return link
     raise InputError(

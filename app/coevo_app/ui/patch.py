@@ -31,10 +31,10 @@ class Patcher:
         return patch, self._buffers
 
     def _between(self, old: Node | str | None, new: Node | str) -> Any:
-        if isinstance(new, str):
-            return 0 if new == old else new
         if new is old:
             return 0
+        if isinstance(new, str):
+            return 0 if new == old else new
         key = new.attributes.get("data-key")
         kept = (
             old

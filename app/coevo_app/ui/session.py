@@ -34,7 +34,6 @@ class Session:
         self.tree = h("div")
         self._view, self._send = view, send
         self._patcher = Patcher()
-        self._handlers: dict[str, Handler] = {}
         self._lock = threading.RLock()
         self._files_sent: dict[str, tuple[str, bytes]] = {}
         self._closed = False
@@ -79,16 +78,20 @@ class Session:
                 self._greet(message, reply)
             elif message["type"] == "link":
                 self._open(message.get("link"))
-            elif key in self._handlers:
+            elif handler := self._handler(key):
                 value = message.get("value")
                 if isinstance(value, dict) and buffers:
                     value = value | {"data": bytes(buffers[0])}
-                self._handlers[key](value)
+                handler(value)
         except InputError as error:
             page.work, page.error = before, (key, str(error))
         except Exception as error:
             page.work, page.error = before, ("", report_fault(error))
         self._draw(reply, before)
+
+    def _handler(self, key: str) -> Handler | None:
+        """Only a control that is on the page now can act."""
+        return next((n.handler for n in self.tree.walk() if n.attributes.get("data-key") == key), None)
 
     def _greet(self, message: dict[str, Any], reply: dict[str, Any]) -> None:
         self._patcher.forget()
@@ -120,9 +123,6 @@ class Session:
                 # The browser must get its answer even now, or it would wait for ever.
                 self.tree = h("div", h("p.error", page.error[1], " Reload the page.", role="alert"))
         page.jobs.sweep()
-        self._handlers = {
-            node.attributes["data-key"]: node.handler for node in self.tree.walk() if node.handler
-        }
         reply["patch"], buffers = self._patcher.patch(self.tree)
         reply["working"] = page.jobs.pending
         reply["link"] = page.link

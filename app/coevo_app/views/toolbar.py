@@ -84,13 +84,11 @@ def _menu(title: str, *items: Child) -> Node:
 
 
 def _share_menu(page: Page) -> Node:
-    scenario = page.scenario
-
     def save() -> None:
-        page.download(_filename(scenario, ".toml"), "application/toml", dumps(scenario))
+        page.download(_filename(page.scenario, ".toml"), "application/toml", dumps(page.scenario))
 
     def open_file(_: str, data: bytes) -> None:
-        page.load(loads(data, model=scenario._layout.system))
+        page.load(loads(data, model=page.scenario._layout.system))
 
     copy = h("button", "Copy link", type="button", data_copy_link=True)
     return _menu(
@@ -106,21 +104,19 @@ def _share_menu(page: Page) -> Node:
 
 
 def _export_menu(page: Page) -> Node:
-    scenario = page.scenario
-
     def table() -> None:
         result = results.drawn(page)
         if result.stopped:
             raise InputError(
                 f"The run is unfinished. {'Wait for it to finish.' if result.job else result.stopped}"
             )
-        page.download(_filename(scenario, ".csv"), "text/csv", "".join(csv_lines(result.run)))
+        page.download(_filename(page.scenario, ".csv"), "text/csv", "".join(csv_lines(result.run)))
 
     def document() -> None:
-        page.download(_filename(scenario, ".html"), "text/html", report(page))
+        page.download(_filename(page.scenario, ".html"), "text/html", report(page))
 
     def model(kind: str) -> None:
-        page.download(_filename(scenario, SUFFIXES[kind]), "text/plain", export(scenario, kind))
+        page.download(_filename(page.scenario, SUFFIXES[kind]), "text/plain", export(page.scenario, kind))
 
     return _menu(
         "Export",
@@ -151,6 +147,12 @@ def reset(page: Page) -> None:
 
 def toolbar(page: Page) -> Node:
     pinned = page.scenario in page.work.pins
+    # Nothing else in it can change during a drag.
+    state = (pinned, page.scenario == page.work.origin) if page.dragging else object()
+    return page.cached("toolbar", state, lambda: _toolbar(page, pinned))
+
+
+def _toolbar(page: Page, pinned: bool) -> Node:
     actions = [
         button("undo", "Undo", page.undo, disabled=not page.past),
         button("redo", "Redo", page.redo, disabled=not page.future),

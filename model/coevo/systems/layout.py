@@ -30,7 +30,7 @@ class Target:
 
     @property
     def derived(self) -> bool:
-        return self.parameter in (SPEED_RATIO, HERITABILITY)
+        return self.parameter is SPEED_RATIO or self.parameter is HERITABILITY
 
     @property
     def symbol(self) -> str:
