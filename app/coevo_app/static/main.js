@@ -36,7 +36,7 @@ class App {
     });
     watchTheme(() => this.applyTheme(), signal);
     this.root.addEventListener("click", ({ target }) => target.closest("[data-copy-link]") && this.copyLink(target));
-    window.addEventListener("hashchange", () => this.followAddress(), { signal });
+    window.addEventListener("hashchange", ({ newURL }) => this.follow(new URL(newURL).hash), { signal });
     signal.addEventListener("abort", () => this.tree.plots.forEach((plot) => plot.destroy()));
 
     this.ownsAddress = this.served && model.get("_whole_page") && !window.coevoAddressTaken;
@@ -130,8 +130,8 @@ class App {
     else write();
   }
 
-  followAddress() {
-    if (this.ownsAddress && location.hash !== this.link) this.channel.send({ type: "link", link: location.hash });
+  follow(link) {
+    if (this.ownsAddress && link !== this.link) this.channel.send({ type: "link", link });
   }
 
   async copyLink(button) {
