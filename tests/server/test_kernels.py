@@ -122,7 +122,7 @@ def test_the_fork_server_is_safe_to_fork_and_is_replaced_if_it_dies(classroom):
         kernel = psutil.Process(tab.ask({})["pid"])
         parent = kernel.parent()
         assert parent.pid != classroom.process.pid
-        assert kernel.nice() == min(19, parent.nice() + 5)
+        wait_until(lambda: kernel.nice() == min(19, parent.nice() + 5), what="the kernel to step back")
         assert parent.num_threads() == 1
         assert not [file for file in parent.open_files() if ".db" in file.path]
         parent.kill()

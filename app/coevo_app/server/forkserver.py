@@ -55,7 +55,6 @@ def become_kernel(request: dict[str, Any]) -> None:
 
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
-    os.nice(request["niceness"])
     os.chdir(request["folder"])
     app = IPKernelApp.instance()
     app.initialize([*request["arguments"], f"--IPKernelApp.parent_handle={os.getppid()}"])

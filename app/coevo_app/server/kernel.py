@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import os
 import sys
 import uuid
 from collections.abc import Callable
@@ -20,6 +21,7 @@ from coevo_app.server.messages import Message
 
 START_SECONDS = 120
 CELL_SECONDS = 300
+NICENESS = 5
 ARGUMENTS = [
     "--HistoryManager.enabled=False",
     "--IPKernelApp.capture_fd_output=False",
@@ -69,6 +71,19 @@ class Kernel:
         executor.kc = self._client
         for index, cell in enumerate(notebook.cells):
             await executor.execute_cell(cell, None, index, store_history=False)
+
+    def step_back(self) -> None:
+        """Lower the priority, so that busy kernels crowd out neither the server nor a starting kernel."""
+        if sys.platform == "win32" or self._process is None or self.died:
+            return
+        pid, wanted = self._process.pid, os.nice(0) + NICENESS
+        with suppress(OSError):
+            # On Linux each thread has a priority of its own.
+            for target in map(int, os.listdir(f"/proc/{pid}/task")) if sys.platform == "linux" else [pid]:
+                with suppress(OSError):
+                    os.setpriority(
+                        os.PRIO_PROCESS, target, max(wanted, os.getpriority(os.PRIO_PROCESS, target))
+                    )
 
     def send(self, message: Message) -> None:
         signature = self._client.session.sign(message.parts[:4])

@@ -14,23 +14,21 @@ from jupyter_client.launcher import launch_kernel
 
 
 class Process(Protocol):
+    pid: int
+
     def poll(self) -> int | None: ...
     def kill(self) -> None: ...
 
 
 class Launcher:
-    """Starts each kernel as a new interpreter, `niceness` steps below the server in priority."""
+    """Starts each kernel as a new interpreter."""
 
-    def __init__(self, environment: dict[str, str], niceness: int) -> None:
-        self.environment, self.niceness = environment, niceness
+    def __init__(self, environment: dict[str, str]) -> None:
+        self.environment = environment
 
     async def launch(self, arguments: list[str], folder: Path) -> Process:
         command = [sys.executable, "-m", "ipykernel_launcher", *arguments]
-        process = launch_kernel(command, env=dict(self.environment), cwd=str(folder))
-        if sys.platform != "win32":
-            with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + self.niceness)
-        return process
+        return launch_kernel(command, env=dict(self.environment), cwd=str(folder))
 
     def close(self) -> None:
         """Each kernel is ended by its owner, so nothing is left here."""
@@ -40,7 +38,7 @@ class ForkedProcess:
     """A child of the fork server, which also reaps it."""
 
     def __init__(self, pid: int) -> None:
-        self._pid = pid
+        self.pid = pid
         self._ended = False
 
     def poll(self) -> int | None:
@@ -54,7 +52,7 @@ class ForkedProcess:
         # Once the process is gone, its pid may come to name another.
         if not self._ended:
             try:
-                os.kill(self._pid, number)
+                os.kill(self.pid, number)
             except OSError:
                 self._ended = True
 
@@ -62,8 +60,8 @@ class ForkedProcess:
 class ForkingLauncher(Launcher):
     """Asks a preloaded fork server for each kernel."""
 
-    def __init__(self, environment: dict[str, str], niceness: int) -> None:
-        super().__init__(environment, niceness)
+    def __init__(self, environment: dict[str, str]) -> None:
+        super().__init__(environment)
         self._turn = asyncio.Lock()
         self._server = self._start()
 
@@ -80,7 +78,7 @@ class ForkingLauncher(Launcher):
         )
 
     async def launch(self, arguments: list[str], folder: Path) -> Process:
-        request = json.dumps({"arguments": arguments, "folder": str(folder), "niceness": self.niceness})
+        request = json.dumps({"arguments": arguments, "folder": str(folder)})
         async with self._turn:
             if self._server.poll() is not None:
                 self.close()
@@ -99,7 +97,7 @@ class ForkingLauncher(Launcher):
             self._server.wait()
 
 
-def choose_launcher(environment: dict[str, str], niceness: int) -> Launcher:
+def choose_launcher(environment: dict[str, str]) -> Launcher:
     """Forking without exec is safe only on Linux. COEVO_FORK=0 turns it off there too."""
     forks = sys.platform == "linux" and environment.get("COEVO_FORK") != "0"
-    return (ForkingLauncher if forks else Launcher)(environment, niceness)
+    return (ForkingLauncher if forks else Launcher)(environment)

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import logging
+import math
 import re
 import time
 from collections import deque
@@ -22,6 +23,7 @@ log = logging.getLogger("coevo")
 CONNECT_SECONDS = 90.0  # for a sent page to load its scripts on a slow network
 RECONNECT_SECONDS = 10.0  # for a dropped connection to come back
 REFILL_SECONDS = 3.0  # so that warming the next kernel does not slow the page just sent
+HEAD_START_SECONDS = 3.0  # at full priority, for a connected page to get its first picture
 MAX_UNANSWERED = 32
 
 
@@ -41,6 +43,7 @@ class Seat:
         self.owner: str | None = None
         self.page: Page | None = None
         self.deadline: float | None = None
+        self.head_start_ends = math.inf
         self.last_active = time.monotonic()
         self.ready: asyncio.Future[bool] = asyncio.get_running_loop().create_future()
         self._gate = Gate()
@@ -66,6 +69,7 @@ class Seat:
         if self.page is not None:
             self.page.dismiss()
         self.page, self.deadline, self.last_active = page, None, time.monotonic()
+        self.head_start_ends = self.last_active + HEAD_START_SECONDS
         while self._missed:
             page.deliver(self._missed.popleft())
 
@@ -153,7 +157,7 @@ class Room:
 
     async def tend(self) -> None:
         """Until cancelled, end kernels that are dead, deserted or idle, and keep the pool full."""
-        idle_seconds = 60 * (self._options.idle_minutes or float("inf"))
+        idle_seconds = 60 * (self._options.idle_minutes or math.inf)
         while True:
             now = time.monotonic()
             for seat in list(self._taken.values()):
@@ -161,6 +165,9 @@ class Room:
                 idle = seat.page is not None and now - seat.last_active > idle_seconds
                 if seat.broken or deserted or idle:
                     self.release(seat)
+                elif self._options.shared and now > seat.head_start_ends:
+                    seat.head_start_ends = math.inf
+                    seat.kernel.step_back()
             self._drop_broken_spares()
             wanted = min(self._options.pool or 0, self._options.max_kernels - len(self._taken))
             warming = any(not seat.ready.done() for seat in self._warm)

@@ -23,12 +23,10 @@ def serve(options: Options, *, browser: bool) -> None:
     listener.setblocking(False)
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
     _allow_many_sockets()
-    # Every message passes through this process, so a class of busy kernels must not crowd it out.
-    niceness = 5 if options.shared else 0
     with (
         suppress(KeyboardInterrupt),
         tempfile.TemporaryDirectory(prefix="coevo-", ignore_cleanup_errors=True) as runtime,
-        closing(choose_launcher(_kernel_environment(options, Path(runtime)), niceness)) as launcher,
+        closing(choose_launcher(_kernel_environment(options, Path(runtime)))) as launcher,
         # ZeroMQ needs a selector loop, which is not the default on Windows.
         asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner,
     ):
