@@ -49,7 +49,7 @@ def compiling(page: Page, scenario: Scenario) -> Job[None] | None:
 def _simulate(scenario: Scenario, max_steps: int | None, progress: Progress | None = None) -> Drawn:
     try:
         taylor = choose_engine() == "heyoka"
-        run = coevo.simulate(scenario, 6001 if taylor else 2001, max_steps=max_steps, progress=progress)
+        run = coevo.simulate(scenario, 5001 if taylor else 2001, max_steps=max_steps, progress=progress)
         # A few samples to each Taylor step catch every peak; SciPy counts some twenty steps for one.
         wanted = 3 * run._steps // (1 if taylor else 20)
         if wanted > 1.5 * len(run.time):
