@@ -2,7 +2,7 @@
 
 Error is the largest difference from a DOP853 reference, as a share of each column's largest magnitude.
 Each rival runs Coevo's export, and the same equations in plain densities, with each of its methods at the
-loosest tolerance that meets the limit. Its fastest counts.
+loosest tolerance that meets the goal: the limit of 1e-6, then Coevo's own error. Its fastest counts.
 """
 
 import tempfile
@@ -160,23 +160,26 @@ def error_of(run, truth):
 def main():
     truth = reference()
     runs = {("Coevo", choose_engine()): lambda: coevo.simulate(SCENARIO, POINTS).values}
+    (ours,) = runs
+    goals = {"within 1e-6": ERROR_LIMIT, "at Coevo's error": error_of(runs[ours], truth)}
     with tempfile.TemporaryDirectory() as folder:
-        for tool, setups in (("libRoadRunner", roadrunner_setups()), ("XPPAUT", xppaut_setups(Path(folder)))):
-            for name, tuned in setups:
-                loosest = next((t for t in TOLERANCES if error_of(tuned(t), truth) <= ERROR_LIMIT), None)
-                if loosest is not None:
-                    runs[tool, f"{name}, tolerance {loosest:.1e}"] = tuned(loosest)
+        for words, goal in goals.items():
+            rivals = {"libRoadRunner": roadrunner_setups(), "XPPAUT": xppaut_setups(Path(folder))}
+            for tool, setups in rivals.items():
+                for name, tuned in setups:
+                    loosest = next((t for t in TOLERANCES if error_of(tuned(t), truth) <= goal), None)
+                    if loosest is not None:
+                        runs[tool, f"{words}: {name}, {loosest:.1e}"] = tuned(loosest)
         errors = {key: error_of(run, truth) for key, run in runs.items()}
-        seconds = median_seconds(runs)
+        seconds = median_seconds(runs, rounds=10)
 
     for (tool, setup), taken in seconds.items():
-        print(f"{tool:15}{setup:42}{1000 * taken:8.2f} ms   error {errors[tool, setup]:.1e}")
-    ours = next(iter(runs))
+        print(f"{tool:15}{setup:50}{1000 * taken:8.2f} ms   error {errors[tool, setup]:.1e}")
     if errors[ours] > ERROR_LIMIT:
         raise SystemExit(f"Coevo's own error is over {ERROR_LIMIT:g}.")
     for rival in ("libRoadRunner", "XPPAUT"):
-        for words, wanted in (("running the export", "export"), ("at its fastest", "")):
-            theirs = min(t for (tool, setup), t in seconds.items() if tool == rival and wanted in setup)
+        for words in goals:
+            theirs = min(t for (tool, setup), t in seconds.items() if tool == rival and words in setup)
             report(f"Times as fast as {rival} {words}", theirs / seconds[ours], at_least=TARGET)
 
 

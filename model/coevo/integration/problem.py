@@ -51,7 +51,8 @@ class Problem:
         state, count = np.array(logged, dtype=float, order="C"), len(self.present)
         present = self.present.reshape(self.present.shape + (1,) * (state.ndim - self.present.ndim))
         with np.errstate(all="ignore"):
-            state[:count] = np.exp(state[:count]) * present
+            np.exp(state[:count], out=state[:count])
+            state[:count] *= present
         return state
 
 

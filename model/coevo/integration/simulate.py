@@ -48,7 +48,7 @@ def simulate(
     problem = Problem.of(scenario)
     rows, steps, stopped = _integrate(problem, grid, choose_engine(engine), max_steps, progress)
     count = len(problem.present)
-    if not (np.isfinite(rows.sum()) and rows.max() < _LARGEST_LOG):
+    if not -np.inf < rows.min() <= rows.max() < _LARGEST_LOG:
         sound = np.isfinite(rows).all(axis=1) & (rows[:, :count] < _LARGEST_LOG).all(axis=1)
         if not sound.all():
             rows, stopped = rows[: max(1, int(np.argmin(sound)))], DIVERGED

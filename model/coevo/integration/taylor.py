@@ -15,11 +15,12 @@ from coevo.integration import lsoda
 from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem, Progress
 from coevo.systems.equations import Equations
 
-QUICK_TOLERANCE = 1e-9
+QUICK_TOLERANCE = 1e-8
 # heyoka's error is relative to the largest variable, and a log density can reach -1e6.
 GUARDED_TOLERANCE = 1e-15
 _STEPS_BETWEEN_STIFFNESS_CHECKS = 20_000
 _DEEP = -25.0
+_LARGEST_KEPT_GRID = 10_001
 
 heyoka.set_logger_level_critical()
 
@@ -125,21 +126,29 @@ def prepare(problem: Problem) -> None:
 
 def integrate(problem: Problem, times: Array, max_steps: int, progress: Progress | None = None) -> Path:
     """The logged state at `times`, the first of which is the start's."""
+    grid = _as_list(times.tobytes()) if len(times) <= _LARGEST_KEPT_GRID else times.tolist()
     with _integrator(problem, False, times[0]) as integrator:
         # With many steps between two samples, the samples could not vouch for the run.
         outcome, _, _, steps, _, rows = integrator.propagate_grid(
-            times, max_steps=min(max_steps, 4 * len(times))
+            grid, max_steps=min(max_steps, 4 * len(times))
         )
-    if outcome == heyoka.taylor_outcome.time_limit and _stayed_in_sight(problem, rows):
+    if outcome == heyoka.taylor_outcome.time_limit and _stayed_in_sight(problem, rows, steps):
         return Path(rows, steps)
     return _integrate_guarded(problem, times, max_steps, progress)
 
 
-def _stayed_in_sight(problem: Problem, rows: Array) -> bool:
+@lru_cache(maxsize=4)
+def _as_list(times: bytes) -> list[float]:
+    """heyoka reads a list much faster than an array, and a drag asks for the same times again and again."""
+    return np.frombuffer(times).tolist()
+
+
+def _stayed_in_sight(problem: Problem, rows: Array, steps: int) -> bool:
     """Whether the run kept clear of the quiet stretches and large values that fool error control."""
     if not _DEEP < rows.min() <= rows.max() < -_DEEP:
         return False
-    return bool(problem.equations.exponents_at(rows.T, problem.constants).min(initial=0) > _DEEP)
+    each_step = rows[:: max(1, len(rows) // max(steps, 200))]
+    return bool(problem.equations.exponents_at(each_step.T, problem.constants).min(initial=0) > _DEEP)
 
 
 def _integrate_guarded(problem: Problem, times: Array, max_steps: int, progress: Progress | None) -> Path:

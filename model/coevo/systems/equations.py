@@ -146,7 +146,8 @@ def vectorize(arguments: Sequence[Sequence[Symbol]], expressions: Sequence[Expr]
     compiled = lambdify(arguments, expressions, ["scipy", "numpy"] if special else [np])
 
     def evaluate(*arrays: Array) -> Array:
-        shape = np.broadcast_shapes(*(array.shape[1:] for array in arrays))
+        shapes = {array.shape[1:] for array in arrays} - {()}
+        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
         result = np.empty((len(expressions), *shape), np.result_type(*arrays, float))
         with np.errstate(all="ignore"):
             for row, value in enumerate(compiled(*arrays)):
