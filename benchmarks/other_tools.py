@@ -179,8 +179,11 @@ def main():
         raise SystemExit(f"Coevo's own error is over {ERROR_LIMIT:g}.")
     for rival in ("libRoadRunner", "XPPAUT"):
         for words in goals:
-            theirs = min(t for (tool, setup), t in seconds.items() if tool == rival and words in setup)
-            report(f"Times as fast as {rival} {words}", theirs / seconds[ours], at_least=TARGET)
+            theirs = [t for (tool, setup), t in seconds.items() if tool == rival and words in setup]
+            if theirs:
+                report(f"Times as fast as {rival} {words}", min(theirs) / seconds[ours], at_least=TARGET)
+            else:
+                print(f"No setup of {rival} gave a result {words}.")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,11 @@
-"""Build time, run time and memory of Model 2 at several sizes, each in a fresh process with no cache."""
+"""Build time, run time and memory of Model 2 at several sizes, each in a fresh process with no cache.
+
+The cost of a step is then timed side by side, on the quick integrator and on the guarded one.
+"""
 
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 
 import heyoka
@@ -9,14 +13,16 @@ import numpy as np
 import psutil
 
 import coevo
+from coevo.integration import taylor
+from coevo.integration.problem import Problem
 from measure import median_seconds, report
 
 SIZES = [(1, 1), (3, 2), (4, 4), (10, 10)]
+STEPS = 200
 
 
-def measure(predators, prey):
-    heyoka.llvm_state.set_diskcache_enabled(False)
-    scenario = coevo.load("fig5-coexistence").replace(
+def community(predators, prey):
+    return coevo.load("fig5-coexistence").replace(
         predator=[5] * predators,
         prey=[100] * prey,
         predator_trait=np.linspace(-0.3, 0.3, predators),
@@ -24,30 +30,34 @@ def measure(predators, prey):
         phi=np.linspace(-0.3, 0.3, prey),
         t_end=2000,
     )
-    process = psutil.Process()
+
+
+def first_and_later_runs(size):
+    heyoka.llvm_state.set_diskcache_enabled(False)
+    scenario, process = community(*size), psutil.Process()
     before, began = process.memory_info().rss, time.perf_counter()
-    steps = coevo.simulate(scenario)._steps
+    coevo.simulate(scenario)
     first = time.perf_counter() - began
-    (warm,) = median_seconds({"run": lambda: coevo.simulate(scenario)}).values()
-    return first - warm, warm, steps, (process.memory_info().rss - before) / 1e6
+    (warm,) = median_seconds({"run": lambda: coevo.simulate(scenario)}, rounds=5).values()
+    return first - warm, warm, (process.memory_info().rss - before) / 1e6
+
+
+def take_steps(problem, guarded):
+    with taylor._integrator(problem, guarded, 0.0) as integrator:
+        assert integrator.propagate_until(1e7, max_steps=STEPS)[3] == STEPS
 
 
 def main():
-    print(
-        f"{'size':>8}{'build s':>10}{'run ms':>10}{'steps':>8}{'µs/step':>10}{'per pair':>10}{'added MB':>10}"
-    )
-    per_step = {}
-    for predators, prey in SIZES:
+    for size in SIZES:
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            build, warm, steps, megabytes = fresh.submit(measure, predators, prey).result()
-        pairs = predators * prey
-        per_step[pairs] = 1e6 * warm / steps
-        print(
-            f"{f'{predators} × {prey}':>8}{build:10.2f}{1000 * warm:10.2f}{steps:8}"
-            f"{per_step[pairs]:10.2f}{per_step[pairs] / pairs:10.2f}{megabytes:10.0f}"
-        )
-    for pairs in list(per_step)[1:]:
-        report(f"cost per step at {pairs} pairs / at 1", per_step[pairs] / per_step[1], at_most=pairs)
+            build, warm, megabytes = fresh.submit(first_and_later_runs, size).result()
+        print(f"{size}: build {build:.2f} s, run {1000 * warm:.2f} ms, {megabytes:.0f} MB added")
+    for name, guarded in (("quick", False), ("guarded", True)):
+        runs = {size: partial(take_steps, Problem.of(community(*size)), guarded) for size in SIZES}
+        seconds = median_seconds(runs)
+        print(f"{name} step, µs:", *(f"{1e6 * taken / STEPS:.2f}" for taken in seconds.values()))
+        for size in SIZES[1:]:
+            report(f"{name} step at {size} / at (1, 1)", seconds[size] / seconds[1, 1], at_most=np.prod(size))
 
 
 if __name__ == "__main__":

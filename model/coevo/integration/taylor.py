@@ -84,9 +84,9 @@ class Translator:
         return heyoka.expression("lookout"), 1e-5 * heyoka.sum([heyoka.log(100.0 + z * z) for z in watched])
 
 
-def needs_compact_mode(equations: Equations) -> bool:
+def needs_compact_mode(equations: Equations, most: int = 6) -> bool:
     """Unrolled code runs faster, but beyond small communities takes too long to compile."""
-    return len(equations.state) > 6 or len(equations.exponents) > 6
+    return len(equations.state) > most or len(equations.exponents) > most
 
 
 @lru_cache(maxsize=32)
@@ -107,7 +107,7 @@ def _integrator(problem: Problem, guarded: bool, time: float) -> Iterator[Any]:
             system,
             [0.0] * len(system),
             tol=GUARDED_TOLERANCE if guarded else QUICK_TOLERANCE,
-            compact_mode=needs_compact_mode(problem.equations),
+            compact_mode=needs_compact_mode(problem.equations, 6 if guarded else 20),
         )
     integrator.time = time
     integrator.state[-1] = 0.0
