@@ -108,3 +108,11 @@ def test_slider_corners_finish_or_say_where_and_why(name, engine):
         assert np.isfinite(run.values).all()
         assert (run.values[: len(scenario._layout.species)] >= 0).all()
     assert finished
+
+
+def test_the_specialist_holds_its_own_until_the_generalist_is_cheap_enough(engine):
+    scenario = coevo.load("specialist-versus-generalist").replace(t_end=20_000)
+    end = coevo.simulate(scenario).values[:, -1]
+    stable = [e for e in coevo.equilibria(scenario) if (e.kind, e.stability) == ("coexistence", "stable")]
+    assert any(list(e.state.values()) == pytest.approx(end, rel=1e-6) for e in stable)
+    assert coevo.simulate(scenario.replace({"d[2]": 0.06}))["predator_1"][-1] < 1e-6
