@@ -45,8 +45,8 @@ def verdict(page: Page) -> Node:
         said, last = Verdict("failed", "The run could not finish.", result.stopped), None
     elif (job := outcome_job(page, page.scenario)).result:
         last = h("p", "From this start, in the long run: ", h("b", in_words(page.scenario, job.result)), ".")
-    elif not job.pending:
-        last = progress(page, job, "")
+    elif job.share or not job.pending:
+        last = progress(page, job, "Following this start into the long run")
     return h(
         "section.verdict",
         h("h2", symbols(said.claim)),

@@ -9,7 +9,7 @@ from coevo_app.views.words import listing, number
 
 
 def outcome_job(page: Page, scenario: Scenario) -> Job[Outcome]:
-    return page.job("outcome", scenario, lambda job: outcome(scenario, progress=lambda _: job.report()))
+    return page.job("outcome", scenario, lambda job: outcome(scenario, progress=job.report))
 
 
 def in_words(scenario: Scenario, result: Outcome) -> str:

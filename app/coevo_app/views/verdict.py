@@ -23,6 +23,8 @@ def general_verdict(page: Page) -> Verdict:
     if pairwise.is_generic(page.scenario):
         return _pair_verdict(page.scenario)
     found = results.found(page)
+    if found.search and found.search.message:
+        return Verdict("neutral", "The search for steady states did not finish.", found.search.message)
     if not found.ready:
         return Verdict(
             "neutral", "Looking for steady states…", "They are found numerically, once the sliders rest."
