@@ -195,3 +195,28 @@ def test_plots_follow_the_window_down_to_a_phone(browser, server):
               e => e.clientWidth > 340 && e.querySelector("svg").clientWidth === e.clientWidth)"""
         )
         assert tab.page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
+
+
+def test_zooming_out_returns_to_the_present_run_not_the_first(browser, server):
+    def shows(low, high):
+        tab.page.wait_for_function(
+            """wanted => document.querySelector("coevo-plot").plot.graph._fullLayout.xaxis.range.every(
+              (end, k) => Math.abs(end - wanted[k]) < 5)""",
+            arg=[low, high],
+            timeout=20_000,
+        )
+
+    with open_tab(browser, server.url) as tab:
+        tab.page.get_by_text("Start and time").click()
+        mouse = tab.type("t_end:typed", 400).settled().page.mouse
+        mouse.move(*tab.plot_point("densities", 100, 100))
+        mouse.down()
+        mouse.move(*tab.plot_point("densities", 200, 20), steps=5)
+        mouse.up()
+        shows(100, 200)
+        tab.page.wait_for_timeout(500)  # or the drag would count as the first click
+        mouse.dblclick(*tab.plot_point("densities", 150, 50))
+        shows(0, 400)
+        for key, span in (("+", (100, 300)), ("ArrowRight", (150, 350)), ("-", (0, 400))):
+            tab.control("plot:densities").press(key)
+            shows(*span)

@@ -3,8 +3,9 @@ import { canDraw, drawTraces, isScatter } from "./canvas.js";
 import { saveAs } from "./files.js";
 import { listenForPicks } from "./picking.js";
 import { restyle } from "./theme.js";
+import { listenForZoom } from "./zooming.js";
 
-const CONFIG = { displayModeBar: false, showTips: false, typesetMath: false, doubleClick: "reset" };
+const CONFIG = { displayModeBar: false, showTips: false, typesetMath: false, doubleClick: false };
 
 /** Put typed arrays back where `patch.py` took them out. */
 function withArrays(value, bytes) {
@@ -37,12 +38,13 @@ function withinReach(trace, layout) {
 export class Plot {
   /** `host` gives {plotly, style(), dragging(), pick(key, point, dragging), redraw()}. */
   constructor(element, host) {
-    Object.assign(this, { element, host, stale: false, drawn: null });
+    Object.assign(this, { element, host, stale: false, drawn: null, zoomsOut: 0 });
     this.graph = element.appendChild(document.createElement("div"));
     this.graph.setAttribute("aria-hidden", "true");
     this.canvas = element.appendChild(document.createElement("canvas"));
     const axes = () => this.drawn && [this.graph._fullLayout.xaxis, this.graph._fullLayout.yaxis];
     listenForPicks(element, axes, (point, dragging) => host.pick(element.dataset.key, point, dragging));
+    listenForZoom(this);
     this.observer = new ResizeObserver(() => {
       if (this.size !== this.measure().join()) this.invalidate();
     });
@@ -65,6 +67,12 @@ export class Plot {
     this.host.redraw();
   }
 
+  /** Plotly's own reset would go back to the first figure's axes, not the present one's. */
+  zoomOut() {
+    this.zoomsOut++;
+    this.invalidate();
+  }
+
   get needsDrawing() {
     return this.stale || (!this.host.dragging() && this.element.classList.contains("sketched"));
   }
@@ -83,11 +91,13 @@ export class Plot {
     }
     if (!sketch || behind !== this.drawn || this.size !== [width, height].join()) {
       const zooms = !this.element.dataset.pick && matchMedia("(pointer: fine)").matches;
-      const uirevision = JSON.stringify([xaxis, yaxis]);
-      const layout = { ...figure.layout, width, height, uirevision, dragmode: zooms && "zoom" };
+      // A viewer's zoom lasts until that axis itself changes.
+      for (const axis of [xaxis, yaxis]) if (axis) axis.uirevision = JSON.stringify([axis, this.zoomsOut]);
+      const layout = { ...figure.layout, width, height, dragmode: zooms && "zoom" };
       // Under a sketch plotly's own curves are hidden, so it is spared their points.
       const blank = (trace) => (isScatter(trace) ? { ...trace, x: [null], y: [null] } : trace);
       Plotly.react(this.graph, figure.data.map(sketch ? blank : (t) => withinReach(t, layout)), layout, CONFIG);
+      if (!this.drawn) this.graph.on("plotly_doubleclick", () => this.zoomOut());
       this.drawn = behind;
       this.size = [width, height].join();
     }

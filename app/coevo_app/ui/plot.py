@@ -9,6 +9,8 @@ from coevo_app.ui.controls import refusal
 from coevo_app.ui.nodes import Child, Node, h, symbols
 from coevo_app.ui.page import Page, is_number
 
+_ZOOM_KEYS = " By keyboard: plus zooms in, arrow keys pan, minus zooms out."
+
 
 def plot(
     page: Page,
@@ -35,14 +37,14 @@ def plot(
         pick(float(point[0]), float(point[1]))
 
     key = f"plot:{name}"
-    keys = f" {hint} By keyboard: arrow keys move a cursor, Enter chooses." if pick else ""
+    keys = f" {hint} By keyboard: arrow keys move a cursor, Enter chooses." if pick else _ZOOM_KEYS
     area = h(
         "coevo-plot",
         key=key,
         on=handle if pick else None,
         role="application" if pick else "img",
         aria_label=f"{title}. {summary}{keys}",
-        tabindex=0 if pick else None,
+        tabindex=0,
         data_pick=("drag" if drag else "click") if pick else None,
     )
     area.figure = _held_still(page, name, figure)

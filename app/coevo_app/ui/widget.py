@@ -13,7 +13,7 @@ from coevo_app.ui.nodes import Node
 from coevo_app.ui.page import Page
 from coevo_app.ui.session import Session
 
-_MODULES = ("files", "theme", "canvas", "picking", "plot", "dom", "channel", "inputs", "main")
+_MODULES = ("files", "theme", "canvas", "picking", "zooming", "plot", "dom", "channel", "inputs", "main")
 
 
 def _script() -> str:

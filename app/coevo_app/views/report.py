@@ -79,6 +79,10 @@ def _html(node: Node | str, figures: list[dict[str, Any]]) -> str:
     attributes = {name: given for name, given in node.attributes.items() if name != "data-pick"}
     if node.figure is not None:
         figures.append(node.figure)
-        attributes["role"] = "img"
+        attributes |= {
+            "role": "img",
+            "tabindex": -1,
+            "aria-label": attributes["aria-label"].partition(" By keyboard")[0],
+        }
     listed = "".join(f' {name}="{escape(str(given))}"' for name, given in attributes.items())
     return f"<{node.tag}{listed}>{''.join(_html(child, figures) for child in node.children)}</{node.tag}>"
