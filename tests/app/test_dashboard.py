@@ -230,3 +230,16 @@ def test_the_scipy_engine_says_how_to_get_the_faster_one(monkeypatch):
 def test_explore_refuses_unknown_names(options):
     with pytest.raises(coevo.InputError):
         coevo_app.explore(FIG8, **options)
+
+
+def test_a_job_that_ends_while_the_picture_is_drawn_still_counts_as_awaited():
+    go, ended = threading.Event(), threading.Event()
+    jobs = Jobs(ended.set)
+    job = jobs.ask("work", 1, lambda _: go.wait(30), start=True)
+    go.set()
+    assert ended.wait(30)
+    jobs.sweep()
+    assert jobs.pending
+    assert jobs.ask("work", 1, None, start=True) is job
+    jobs.sweep()
+    assert not jobs.pending

@@ -11,5 +11,5 @@ def list_presets(output: Output = None) -> None:
     for system in SYSTEMS.values():
         lines.append(f"{system.name}: {system.title}")
         scenarios = {name: coevo.load(name) for name in coevo.presets()}
-        lines += [f"  {name:28}{s.title}" for name, s in scenarios.items() if s.model == system.name]
+        lines += [f"  {name:30} {s.title}" for name, s in scenarios.items() if s.model == system.name]
     write("\n".join(lines) + "\n", output)

@@ -113,6 +113,8 @@ class Jobs:
         self.paused_until = 0.0
         self.budget = float(os.environ.get("COEVO_JOB_SECONDS") or "inf")
         self._jobs: dict[tuple[str, Hashable], Job[Any]] = {}
+        #: Whether the latest picture awaits an answer, even one that came while it was being drawn.
+        self.pending = self._awaited = False
         self._asked: set[tuple[str, Hashable]] = set()
 
     def ask(
@@ -129,6 +131,7 @@ class Jobs:
                 thread.start()
             else:
                 job._run(work)
+        self._awaited |= job.pending
         return job
 
     def forget(self, job: Job[Any]) -> None:
@@ -142,8 +145,4 @@ class Jobs:
         for key in unasked:
             if self._jobs[key].state != "done" or len(self._jobs) > _REMEMBERED:
                 self._jobs.pop(key).cancel()
-        self._asked = set()
-
-    @property
-    def pending(self) -> bool:
-        return any(job.pending for job in self._jobs.values())
+        self.pending, self._awaited, self._asked = self._awaited, False, set()
