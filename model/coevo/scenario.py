@@ -194,6 +194,11 @@ def _unpickle(model: Any, parameters: Any, initial: Any, t_end: float, title: st
     return Scenario(model, parameters, initial, t_end, title=title, notes=notes)
 
 
+def require_scenario(given: object) -> None:
+    if not isinstance(given, Scenario):
+        raise InputError(f"{quoted(given)} is not a scenario. Get one from coevo.load(name_or_path).")
+
+
 def cautions(scenario: Scenario) -> list[str]:
     """What is allowed in a scenario but deserves a visible note."""
     named, found = scenario._layout.named(scenario._values), []

@@ -11,6 +11,7 @@ from coevo.analysis.regions import Criteria
 from coevo.analysis.sweep_result import Sweep
 from coevo.arrays import Array
 from coevo_app.figures import style
+from coevo_app.figures.placing import roomiest
 from coevo_app.figures.style import Figure, Trace
 
 #: What a map can be coloured by, in words.
@@ -122,18 +123,9 @@ def _shades(result: Sweep, colouring: str, grid: Trace) -> list[Trace]:
 def _name_in_place(result: Sweep, group: Category) -> list[Trace]:
     """The group's name in the middle of its roomiest patch, so that colour is not the only cue."""
     rows, columns = group.cells.shape
-    core, rounds = np.pad(group.cells, 2), 0
-    while True:
-        worn = np.zeros_like(core)
-        worn[1:-1, 1:-1] = (
-            core[1:-1, 1:-1] & core[:-2, 1:-1] & core[2:, 1:-1] & core[1:-1, :-2] & core[1:-1, 2:]
-        )
-        if not worn.any():
-            break
-        core, rounds = worn, rounds + 1
+    rounds, spots = roomiest(group.cells)
     if 2 * rounds + 1 < 0.1 * columns:
         return []
-    spots = np.argwhere(core) - 2
     row, column = spots[len(spots) // 2]
     row, column = (
         np.clip(row, rows // 20, rows - 1 - rows // 20),

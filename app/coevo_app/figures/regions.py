@@ -9,6 +9,7 @@ from coevo.analysis.axis import Axis
 from coevo.analysis.regions import Criteria
 from coevo.arrays import Array
 from coevo_app.figures import style
+from coevo_app.figures.placing import roomiest
 from coevo_app.figures.style import Figure, Trace
 
 #: Each regime's name on the page, and its colour.
@@ -104,19 +105,9 @@ def _margin_contours(x: Axis, y: Axis, margin: Array) -> list[Trace]:
 def _name_in_place(x: Axis, y: Axis, inside: Array, words: str) -> list[Trace]:
     """The name where the region is roomiest, if it fits anywhere."""
     rows, columns = inside.shape
-    # Worn away from its edges, faster across than down, since words are wide.
-    core, rounds = np.pad(inside, 4), 0
-    while True:
-        worn = np.zeros_like(core)
-        worn[1:-1, 3:-3] = (
-            core[1:-1, 3:-3] & core[:-2, 3:-3] & core[2:, 3:-3] & core[1:-1, :-6] & core[1:-1, 6:]
-        )
-        if not worn.any():
-            break
-        core, rounds = worn, rounds + 1
+    rounds, cells = roomiest(inside, across=3)  # words are wide
     if rounds < 4:
         return []
-    cells = np.argwhere(core) - 4
     row, column = cells[len(cells) // 2]
     row, column = np.clip(row, 4, rows - 5), np.clip(column, len(words) * 0.8, columns - 1 - len(words) * 0.8)
     return [style.labels([x.values[int(column)]], [y.values[row]], [f"<b>{words}</b>"])]

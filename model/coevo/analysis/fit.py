@@ -15,7 +15,7 @@ from coevo.arrays import Array
 from coevo.data.read import Data
 from coevo.errors import InputError, quoted
 from coevo.integration.problem import Progress
-from coevo.scenario import Scenario
+from coevo.scenario import Scenario, require_scenario
 
 # A standard error above this share of the value (of the slider's width, for a signed value) is vague.
 _VAGUE, _VAGUE_IF_SIGNED = 0.5, 0.15
@@ -59,8 +59,7 @@ def fit(
     several species frees each one's value. `scale` is "log" or "linear", and applies to densities.
     `progress` is called often with the share done, and may raise to cancel.
     """
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"{quoted(scenario)} is not a scenario. Get one from coevo.load(name_or_path).")
+    require_scenario(scenario)
     if not isinstance(data, Data):
         raise InputError(f"{quoted(data)} is not a table of data. Get one from coevo.read_data(path).")
     observations = Observations(scenario, data, columns, scale)

@@ -10,7 +10,7 @@ from coevo.analysis.longrun.classify import classify, default_budget
 from coevo.analysis.longrun.verdicts import KINDS, UNDECIDED, WORDS, Remark, Verdicts
 from coevo.errors import InputError, quoted
 from coevo.integration.engine import choose_engine
-from coevo.scenario import Scenario
+from coevo.scenario import Scenario, require_scenario
 
 Progress = Callable[[float], object]
 
@@ -64,8 +64,7 @@ def outcome(scenario: Scenario, *, progress: Progress | None = None, max_steps: 
 
 
 def checked_budget(scenario: Scenario, engine: str, max_steps: int | None) -> int:
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"{quoted(scenario)} is not a scenario. Get one from coevo.load(name_or_path).")
+    require_scenario(scenario)
     if max_steps is None:
         return default_budget(scenario, engine)
     if not isinstance(max_steps, Integral) or not 256 <= max_steps <= 10**9:

@@ -1,7 +1,7 @@
 """The model and its values, written for other tools."""
 
-from coevo.errors import InputError, match_name, quoted
-from coevo.scenario import Scenario
+from coevo.errors import match_name
+from coevo.scenario import Scenario, require_scenario
 
 #: Each format's usual file suffix.
 SUFFIXES = {"sbml": ".xml", "xpp": ".ode", "python": ".py"}
@@ -11,7 +11,6 @@ def export(scenario: Scenario, format: str) -> str:
     """The text of a file that repeats the scenario elsewhere: "sbml", "xpp" (XPPAUT) or "python"."""
     from coevo.exports import sbml, script, xpp
 
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"{quoted(scenario)} is not a scenario. Get one from coevo.load(name_or_path).")
+    require_scenario(scenario)
     writers = {"sbml": sbml.write, "xpp": xpp.write, "python": script.write}
     return writers[match_name(format, writers, "export format")](scenario)

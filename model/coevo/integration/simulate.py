@@ -13,7 +13,7 @@ from coevo.integration.engine import choose_engine
 from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem, Progress
 from coevo.integration.run import Run, SimulationError
 from coevo.limits import MAX_POINTS, MAX_T_END
-from coevo.scenario import Scenario
+from coevo.scenario import Scenario, require_scenario
 
 _LARGEST_LOG = 690.0
 
@@ -33,8 +33,7 @@ def simulate(
     `max_steps` raises `SimulationError`. A long run calls `progress` with the share done, which may raise
     to cancel.
     """
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"{quoted(scenario)} is not a scenario. Get one from coevo.load(name_or_path).")
+    require_scenario(scenario)
     if times is None:
         wanted = np.linspace(0, scenario.t_end, _count(points, "points", 2, MAX_POINTS))
     else:

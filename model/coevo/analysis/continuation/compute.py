@@ -14,7 +14,7 @@ from coevo.analysis.continuation.periodic_branches import Hopf, PeriodicBranches
 from coevo.analysis.continuation.steady_branches import Seed, SteadyBranches
 from coevo.errors import InputError, quoted
 from coevo.integration.engine import choose_engine
-from coevo.scenario import Scenario
+from coevo.scenario import Scenario, require_scenario
 
 MAX_SAMPLES = 2000
 _SAMPLES = {"heyoka": 80, "scipy": 16}
@@ -41,8 +41,7 @@ def bifurcations(
 
 def checked_span(scenario: Scenario, name: str, low: float, high: float) -> str:
     """The proper spelling of `name`, once the range is known to be one that can be followed."""
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"{quoted(scenario)} is not a scenario. Get one from coevo.load(name_or_path).")
+    require_scenario(scenario)
     if not isinstance(name, str):
         raise InputError(f'{quoted(name)} is not the name of a parameter. Give one such as "d".')
     name = checked_range(scenario, name, low, high)
