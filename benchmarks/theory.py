@@ -6,7 +6,7 @@ import timeit
 from sympy import exp
 
 import coevo
-from coevo.analysis.search import search
+from coevo.analysis.equilibria.search import search
 
 STEEPNESS = coevo.Parameter("steepness", "s", "steepness of attack", per="pair", slider=(0, 8))
 

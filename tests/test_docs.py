@@ -8,8 +8,8 @@ import pytest
 
 import coevo
 import coevo_app
-from coevo.scenario_file import loads
-from coevo.systems import SYSTEMS
+from coevo.models import SYSTEMS
+from coevo.scenario.file import loads
 
 ROOT = Path(__file__).parents[1]
 PAGES = {

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 import coevo
 from coevo import InputError, Scenario
 from coevo.errors import match_name, quoted
+from coevo_app.shell import frame as shell
+from coevo_app.shell.toolbar import DEFAULT_PRESET
+from coevo_app.tabs.explore.view import panels_of
 from coevo_app.ui.link import Work, from_link, is_link
 from coevo_app.ui.page import Page
 from coevo_app.ui.widget import Dashboard
-from coevo_app.views import shell
-from coevo_app.views.explore import panels_of
-from coevo_app.views.toolbar import DEFAULT_PRESET
 
 if TYPE_CHECKING:
     import plotly.graph_objects

@@ -2,10 +2,10 @@
 
 import coevo
 from coevo_app import api  # noqa: F401 (importing it is part of the work)
+from coevo_app.shell import frame as shell
+from coevo_app.shell.toolbar import DEFAULT_PRESET
 from coevo_app.ui.link import Work
 from coevo_app.ui.page import Page
-from coevo_app.views import shell
-from coevo_app.views.toolbar import DEFAULT_PRESET
 
 
 def warm_up() -> None:

@@ -8,11 +8,11 @@ import pytest
 
 import coevo
 import coevo_app
-from coevo.scenario_file import dumps
-from coevo.systems import SYSTEMS
+from coevo.models import SYSTEMS
+from coevo.scenario.file import dumps
 from coevo_app.figures.thinning import peaks_kept
+from coevo_app.shell.tab_list import tabs_of
 from coevo_app.ui.jobs import Jobs
-from coevo_app.views.tabs import tabs_of
 from support.pages import Offline
 
 FIG8 = coevo.load("fig8-cycle")

@@ -8,7 +8,7 @@ import pytest
 import coevo
 from coevo.data.read import EXAMPLE
 from coevo.limits import MAX_DATA_BYTES
-from coevo_app.views import data_fit
+from coevo_app.tabs.data import fit as data_fit
 from support.pages import Offline
 from support.simulated_data import simulated_csv
 

@@ -20,8 +20,8 @@ import coevo
 import coevo_app
 from coevo import outcome, simulate, speed_threshold
 from coevo_app.paths import NOTEBOOKS
+from coevo_app.tabs.explore.attack import applies, attack_curves
 from coevo_app.ui.widget import Dashboard
-from coevo_app.views.attack import applies, attack_curves
 from support.pages import Offline
 
 LESSONS = sorted(NOTEBOOKS.glob("lessons/*.ipynb"))

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import coevo
-from coevo.scenario_file import dumps
+from coevo.scenario.file import dumps
 from coevo_app.ui.link import Work, from_link, to_link
 from support.pages import Offline, link_to
 from support.strategies import scenarios

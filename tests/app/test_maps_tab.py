@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import coevo
-from coevo_app.figures.maps import COLOURINGS
+from coevo_app.tabs.maps.axes import sides
+from coevo_app.tabs.maps.figures import COLOURINGS
 from coevo_app.ui.link import Work
 from coevo_app.ui.page import Page
-from coevo_app.views.map_axes import sides
 from support.pages import Offline
 
 SMALL = {"tab": "maps", "maps-size": "12"}

@@ -7,8 +7,8 @@ import pytest
 from sympy import exp
 
 import coevo
-from coevo.analysis.compound import Compound
-from coevo_app.views.tabs import tabs_of
+from coevo.analysis.closed_forms.compound import Compound
+from coevo_app.shell.tab_list import tabs_of
 from support.pages import Offline
 
 

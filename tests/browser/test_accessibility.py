@@ -2,7 +2,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 import coevo
-from coevo_app.views.tabs import TABS, tabs_of
+from coevo_app.shell.tab_list import TABS, tabs_of
 from support.pages import link_to, open_tab
 
 

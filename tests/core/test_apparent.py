@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import coevo
-from coevo.analysis import apparent
-from coevo.analysis.apparent import Community
-from coevo.analysis.compound import Compound
-from coevo.analysis.equilibria import exact_equilibria
-from coevo.analysis.zeros import zeros
+from coevo.analysis.closed_forms import apparent
+from coevo.analysis.closed_forms.apparent import Community
+from coevo.analysis.closed_forms.compound import Compound
+from coevo.analysis.closed_forms.zeros import zeros
+from coevo.analysis.equilibria.listing import exact_equilibria
 from coevo.integration.problem import Problem
 
 LEFT, UNEQUAL = coevo.load("apparent-left"), coevo.load("apparent-unequal")

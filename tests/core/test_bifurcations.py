@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 import coevo
-from coevo.analysis.continuation.diagram import stretches
+from coevo.analysis.bifurcations.diagram import stretches
 
 
 @cache

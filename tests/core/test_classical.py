@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 import coevo
-from coevo.analysis import competition, lotka_volterra
-from coevo.analysis.equilibria import exact_equilibria, in_order
-from coevo.analysis.linear import Linear, respond
-from coevo.analysis.search import search
+from coevo.analysis.closed_forms import competition, lotka_volterra
+from coevo.analysis.equilibria.listing import exact_equilibria, in_order
+from coevo.analysis.equilibria.search import search
+from coevo.analysis.stability.linear import Linear, respond
 from coevo.integration.problem import Problem
 from support.reference import EXPECTED, presets_with
 

@@ -6,9 +6,9 @@ import sympy
 from scipy.integrate import solve_ivp
 
 import coevo
-from coevo.analysis.search import search
+from coevo.analysis.equilibria.search import search
 from coevo.integration.problem import Problem
-from coevo.systems import SYSTEMS
+from coevo.models import SYSTEMS
 from support.reference import EXPECTED, presets_with
 
 ONE_OF_EACH = {coevo.load(name).model: name for name in reversed(coevo.presets())}

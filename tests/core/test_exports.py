@@ -15,10 +15,10 @@ from hypothesis import given, settings
 
 import coevo
 from coevo import export
+from coevo.equations.parameters import Parameter
+from coevo.equations.system import System
 from coevo.exports.formulas import printable
-from coevo.systems import SYSTEMS
-from coevo.systems.parameters import Parameter
-from coevo.systems.system import System
+from coevo.models import SYSTEMS
 from support.strategies import AWKWARD, scenarios, texts
 
 ONE_OF_EACH_SYSTEM = [

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import coevo
-from coevo.analysis.fit import split_names
+from coevo.analysis.fit.fitting import split_names
 from coevo.data.read import parse_data
 from support.simulated_data import EXAMPLE_TRUTH, public_data, simulated_csv
 

@@ -6,8 +6,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import coevo
-from coevo.community import with_species_added, with_species_removed
 from coevo.integration.problem import Problem
+from coevo.scenario.community import with_species_added, with_species_removed
 
 
 def test_logistic_growth_has_its_closed_form(engine):

@@ -16,11 +16,11 @@ from sympy import erf, exp, tanh
 
 import coevo
 from coevo import InputError, Parameter, Scenario, define_model
+from coevo.equations.averaging import SPREADS, TRAITS, Averager
+from coevo.equations.averaging_check import TOLERANCE
+from coevo.equations.derivative import derivative
 from coevo.integration.problem import Problem
-from coevo.systems.averaging import SPREADS, TRAITS, Averager
-from coevo.systems.averaging_check import TOLERANCE
-from coevo.systems.derivative import derivative
-from coevo.systems.individual import FUNCTIONS
+from coevo.own_models.individual import FUNCTIONS
 
 m, n = TRAITS
 HALF = sympy.Rational(1, 2)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import coevo
 from coevo.limits import MAX_SCENARIO_BYTES
-from coevo.scenario_file import dumps, loads
+from coevo.scenario.file import dumps, loads
 from coevo.text import decode, parse_number
 from support.strategies import scenarios
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import coevo
-from coevo.analysis.sweep import worker_count
-from coevo.analysis.sweep_result import Sweep, coarse_first
+from coevo.analysis.maps.result import Sweep, coarse_first
+from coevo.analysis.maps.sweeping import worker_count
 from coevo.integration.engine import choose_engine
 
 FIG8, RIVALS = coevo.load("fig8-cycle"), coevo.load("competition-priority")

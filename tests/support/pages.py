@@ -7,9 +7,9 @@ from urllib.parse import urlsplit
 import numpy as np
 
 import coevo
+from coevo_app.shell.frame import dashboard
 from coevo_app.ui.link import Work, from_link, to_link
 from coevo_app.ui.session import Session
-from coevo_app.views.shell import dashboard
 
 DESKTOP, PHONE = (1366, 768), (390, 800)
 

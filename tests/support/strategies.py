@@ -7,9 +7,9 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from coevo import InputError, Scenario
+from coevo.equations.layout import layout_of
 from coevo.limits import MAX_SPECIES, MAX_T_END
-from coevo.systems import SYSTEMS
-from coevo.systems.layout import layout_of
+from coevo.models import SYSTEMS
 
 #: Pieces that mean something in TOML, HTML, XML, Python, a spreadsheet or an .ode file.
 AWKWARD = (

@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from coevo.analysis import fit as fitting
+from coevo.analysis.fit import fitting
 from coevo.data.read import Data, read_data
 from coevo.errors import InputError, quoted
-from coevo.scenario_file import dumps
+from coevo.scenario.file import dumps
 from coevo_app.cli.options import AsJson, Output, ScenarioName, Settings, load, note, write, write_json
 
 

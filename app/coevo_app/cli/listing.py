@@ -1,7 +1,7 @@
 """`coevo list`."""
 
 import coevo
-from coevo.systems import SYSTEMS
+from coevo.models import SYSTEMS
 from coevo_app.cli.options import Output, write
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coevo import Run
-from coevo.analysis.stability import Equilibrium
+from coevo.analysis.stability.equilibrium import Equilibrium
 from coevo.arrays import Array
 from coevo.integration.problem import Problem
 from coevo_app.figures import style

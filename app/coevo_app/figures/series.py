@@ -7,7 +7,7 @@ import numpy as np
 
 from coevo import Run
 from coevo.arrays import Array
-from coevo.systems.system import TRAIT_SD
+from coevo.equations.system import TRAIT_SD
 from coevo_app.figures import style
 from coevo_app.figures.style import Figure, Trace
 from coevo_app.figures.thinning import peaks_kept

@@ -1,1 +1,1 @@
-"""One module per question about a scenario."""
+"""One package per question about a scenario."""

@@ -8,7 +8,7 @@ import numpy as np
 from coevo.arrays import Array
 from coevo.errors import InputError, quoted
 from coevo.limits import MAX_MAP_SIDE
-from coevo.scenario import Scenario
+from coevo.scenario.scenario import Scenario
 
 #: (name, low, high, count)
 AxisSpec = tuple[str, float, float, int]

@@ -14,9 +14,9 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.printing.str import StrPrinter
 
+from coevo.equations.rates import equations_of
 from coevo.errors import InputError
-from coevo.scenario import Scenario
-from coevo.systems.equations import equations_of
+from coevo.scenario.scenario import Scenario
 
 #: The functions that SBML, XPPAUT and Python all have, by SymPy's name, in the spelling of the first two.
 FUNCTIONS = {

@@ -11,7 +11,7 @@ from typing import Any
 from sympy import Expr
 
 from coevo.exports.formulas import FUNCTIONS, Formulas, Names, Printer, printable
-from coevo.scenario import Scenario
+from coevo.scenario.scenario import Scenario
 
 _COMPARTMENT = "habitat"
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from coevo.exports.formulas import FUNCTIONS, Formulas, Names, Printer
-from coevo.scenario import Scenario
-from coevo.systems import SYSTEMS
+from coevo.models import SYSTEMS
+from coevo.scenario.scenario import Scenario
 
 _WITH_COEVO = '''\
 """Repeats a Coevo run and prints it as CSV."""

@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from coevo.exports.formulas import FUNCTIONS, Family, Formulas, Names, Printer
-from coevo.scenario import Scenario
+from coevo.scenario.scenario import Scenario
 
 _LONGEST_NAME = 9
 _LONGEST_FORMULA = 240

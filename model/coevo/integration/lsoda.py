@@ -9,8 +9,8 @@ import numpy as np
 import sympy
 
 from coevo.arrays import Array
+from coevo.equations.rates import Equations, lambdify
 from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem, Progress
-from coevo.systems.equations import Equations, lambdify
 
 TOLERANCE = 1e-11
 _MOST_OVERFLOWS = 1000

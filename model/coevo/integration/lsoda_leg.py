@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from coevo.arrays import Array
+from coevo.equations.rates import Equations, lambdify
 from coevo.integration.lsoda import compiled_rates
 from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem
-from coevo.systems.equations import Equations, lambdify
 
 TOLERANCE = 1e-10
 _COMPLEX_STEP = 1e-100

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.scenario import Scenario
-from coevo.systems.equations import Equations, equations_of
+from coevo.equations.rates import Equations, equations_of
+from coevo.scenario.scenario import Scenario
 
 #: Told the share of the work done; may raise to cancel.
 Progress = Callable[[float], None]

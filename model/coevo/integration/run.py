@@ -9,7 +9,7 @@ import numpy as np
 
 from coevo.arrays import Array
 from coevo.errors import match_name
-from coevo.scenario import Scenario
+from coevo.scenario.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False, repr=False)

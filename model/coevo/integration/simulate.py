@@ -13,7 +13,7 @@ from coevo.integration.engine import choose_engine
 from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem, Progress
 from coevo.integration.run import Run, SimulationError
 from coevo.limits import MAX_POINTS, MAX_T_END
-from coevo.scenario import Scenario, require_scenario
+from coevo.scenario.scenario import Scenario, require_scenario
 
 _LARGEST_LOG = 690.0
 

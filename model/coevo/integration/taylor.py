@@ -11,9 +11,9 @@ import numpy as np
 import sympy
 
 from coevo.arrays import Array
+from coevo.equations.rates import Equations
 from coevo.integration import lsoda
 from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem, Progress
-from coevo.systems.equations import Equations
 
 QUICK_TOLERANCE = 1e-8
 # heyoka's error is relative to the largest variable, and a log density can reach -1e6.

@@ -12,8 +12,8 @@ import heyoka
 import numpy as np
 
 from coevo.arrays import Array
+from coevo.equations.rates import Equations
 from coevo.integration.taylor import Translator, needs_compact_mode
-from coevo.systems.equations import Equations
 
 TOLERANCE = 1e-11
 LANES = heyoka.recommended_simd_size()

@@ -1,0 +1,92 @@
+"""The verdict: what local stability shows, and then what a long run does."""
+
+from typing import Literal, NamedTuple
+
+from coevo import Scenario
+from coevo.analysis.closed_forms import pairwise
+from coevo.analysis.stability.equilibrium import Equilibrium
+from coevo_app.figures.style import state_name
+from coevo_app.page import results
+from coevo_app.page.words import listing, number, told_apart
+from coevo_app.ui.page import Page
+
+
+class Verdict(NamedTuple):
+    """A claim in plain words, and the inequality behind it. Underscores mark subscripts."""
+
+    tone: Literal["stable", "unstable", "neutral", "failed"]
+    claim: str
+    reason: str
+
+
+def general_verdict(page: Page) -> Verdict:
+    if pairwise.is_generic(page.scenario):
+        return _pair_verdict(page.scenario)
+    found = results.found(page)
+    if found.search and found.search.message:
+        return Verdict("neutral", "The search for steady states did not finish.", found.search.message)
+    if not found.ready:
+        return Verdict(
+            "neutral", "Looking for steady states…", "They are found numerically, once the sliders rest."
+        )
+    caveat = " Found by search, which may miss some." if found.search else ""
+    stable = [e for e in found.equilibria if e.stability == "stable"]
+    if stable:
+        claim = f"A steady state with {residents(stable[0])} is locally stable."
+        if len(stable) > 1:
+            claim = f"{len(stable)} steady states are locally stable, so the start matters."
+        leading = number(max(leading_rate(e) for e in stable))
+        return Verdict(
+            "stable",
+            claim,
+            f"Small nudges die away: the leading eigenvalue has real part {leading} < 0.{caveat}",
+        )
+    if any(e.stability == "neutral" for e in found.equilibria):
+        reason = f"Its leading eigenvalue has real part 0, so the linear test cannot decide.{caveat}"
+        return Verdict("neutral", "A steady state is on the edge between stable and unstable.", reason)
+    if not found.equilibria:
+        return Verdict("neutral", "No steady state was found.", caveat.strip())
+    least = number(min(leading_rate(e) for e in found.equilibria))
+    reason = f"Each has an eigenvalue with real part at least {least} > 0.{caveat}"
+    return Verdict("unstable", f"None of the {len(found.equilibria)} steady states found is stable.", reason)
+
+
+def leading_rate(equilibrium: Equilibrium) -> float:
+    """The largest real part, leaving out the zeros of free directions."""
+    by_size = sorted(equilibrium.eigenvalues, key=abs)
+    return max((float(value.real) for value in by_size[equilibrium.free :]), default=0.0)
+
+
+def residents(equilibrium: Equilibrium) -> str:
+    present = [name for name, value in equilibrium.state.items() if "trait" not in name and value > 0]
+    if equilibrium.kind in ("coexistence", "extinction"):
+        return "every species" if present else "no species"
+    return listing(state_name(name, equilibrium.state) for name in present) + " alone" * (len(present) == 1)
+
+
+def _pair_verdict(scenario: Scenario) -> Verdict:
+    pair = pairwise.Pair.of(scenario)
+    if not pair.feasible:
+        death, income = told_apart(scenario["d"], float(pair.income))
+        if death == income:
+            return Verdict(
+                "neutral", "The predator is on the very edge of persisting.", f"d = {death} = K e a_0."
+            )
+        reason = f"Its death rate d = {death} is above the most that it can gain, K e a_0 = {income}."
+        return Verdict("stable", "Exclusion is stable: a rare predator dies out.", reason)
+    if pair.threshold <= 0:
+        reason = f"The margin f = {number(float(pair.margin))} is above 0, as it is here at any σ_G/β_G."
+        return Verdict(
+            "stable", "Steady coexistence is locally stable, however fast the prey evolves.", reason
+        )
+    ratio, needed = told_apart(float(pair.ratio), float(pair.threshold) ** 0.5)
+    reason = f"σ_G/β_G = {ratio}, and a stable steady state needs more than {needed}."
+    if ratio == needed:
+        return Verdict("neutral", "Steady coexistence is on the very edge of stability.", reason)
+    if pair.stable:
+        return Verdict(
+            "stable", "Steady coexistence is locally stable: the predator keeps up with the prey.", reason
+        )
+    return Verdict(
+        "unstable", "No steady state is stable: the predator evolves too slowly to settle the chase.", reason
+    )

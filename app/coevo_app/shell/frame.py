@@ -1,0 +1,105 @@
+"""The whole page, and a lesson's small part of it."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from coevo import InputError, Scenario
+from coevo.models import SYSTEMS
+from coevo_app.page import results, sliders
+from coevo_app.shell.tab_list import tabs_of
+from coevo_app.shell.toolbar import reset, toolbar
+from coevo_app.tabs.explore import view as explore
+from coevo_app.ui.controls import button, progress
+from coevo_app.ui.nodes import Child, Node, h
+from coevo_app.ui.page import Page
+
+
+def _once_ready(page: Page, view: Callable[[Page], Child]) -> Child:
+    if job := results.compiling(page, page.scenario):
+        return progress(page, job, "Preparing the equations")
+    try:
+        return view(page)
+    except InputError as error:
+        return h("p.notice.warning", str(error))
+
+
+def _notice(page: Page) -> Node | None:
+    """A refusal that no control has shown. Call it last."""
+    return h("p.notice.error", page.error[1], role="alert") if page.error and not page.error_placed else None
+
+
+def _appearance(page: Page) -> dict[str, Any]:
+    return {
+        "data_theme": page.choice("theme", ("auto", "light", "dark")),
+        "data_present": str(page.flag("present")).lower(),
+    }
+
+
+def dashboard(page: Page) -> Node:
+    tabs = tabs_of(page.scenario)
+    current = page.choice("tab", tabs)
+    buttons = (
+        button(
+            f"tab:{name}",
+            tab.title,
+            partial(page.set_view, "tab", name),
+            role="tab",
+            aria_selected=str(name == current).lower(),
+            tabindex=0 if name == current else -1,
+        )
+        for name, tab in tabs.items()
+    )
+    top, side, content = toolbar(page), sliders.sidebar(page), _once_ready(page, tabs[current].view)
+    main = h(
+        ".main",
+        _notice(page),
+        content,
+        key=f"view:{current}",
+        role="tabpanel",
+        aria_label=tabs[current].title,
+        tabindex=0,
+    )
+    tablist = h(".tabs", buttons, role="tablist", aria_label="Views")
+    return h(".shell", top, side, tablist, main, **_appearance(page))
+
+
+def parts_of(scenario: Scenario) -> dict[str, Callable[[Page], Node]]:
+    """Everything that `explore(show=...)` can name."""
+    tabs = {name: tab.view for name, tab in tabs_of(scenario).items()}
+    return {"verdict": explore.verdict} | explore.panels_of(scenario) | tabs
+
+
+def focused(controls: Sequence[str], show: Sequence[str], page: Page) -> Node:
+    """Only the named controls and parts, and a way into the full explorer."""
+    if page.memory.get("expanded"):
+        return dashboard(page)
+
+    def body(page: Page) -> Child:
+        parts, plots = parts_of(page.scenario), explore.panels_of(page.scenario)
+        # A part can stop applying: the regions do when evolution is switched off.
+        shown = {name: parts[name](page) for name in show if name in parts}
+        others = [node for name, node in shown.items() if name not in plots]
+        return [others, h(".plots", (node for name, node in shown.items() if name in plots))]
+
+    knobs = [
+        sliders.evolution_switch(page) if name == "evolution" else sliders.parameter_slider(page, name)
+        for name in controls
+    ]
+    content = _once_ready(page, body)
+    footer = h(
+        ".row",
+        button("reset", "Reset", partial(reset, page), disabled=page.scenario == page.work.origin)
+        if page.scenario != page.work.origin or controls
+        else None,
+        h("a.served-only", "Open in the explorer", data_served_path=page.link, target="_blank")
+        if page.link and page.scenario.model in SYSTEMS
+        else None,
+        button(
+            "expand",
+            "Open in the explorer",
+            lambda: page.memory.update(expanded=True),
+            style="quiet" + ".unserved-only" * (page.scenario.model in SYSTEMS),
+        ),
+    )
+    return h(".focused", h(".row", knobs), _notice(page), content, footer, **_appearance(page))

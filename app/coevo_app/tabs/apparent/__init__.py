@@ -1,0 +1,1 @@
+"""The Apparent competition tab."""

@@ -1,0 +1,165 @@
+"""The Data tab's fit: what to fit, the search, and its result."""
+
+import math
+import re
+from typing import NamedTuple
+
+from coevo import Scenario
+from coevo.analysis.fit.fitting import Fit, fit
+from coevo.analysis.fit.problem import MAX_FREE
+from coevo.data.read import Data
+from coevo_app.page.words import label, number
+from coevo_app.ui.controls import button, checkbox, progress, table, view_select
+from coevo_app.ui.jobs import Job
+from coevo_app.ui.nodes import Node, h, symbols
+from coevo_app.ui.page import Page
+
+_REQUEST = "data-fit"
+SCALES = {"log": "log", "linear": "linear"}
+
+
+class Request(NamedTuple):
+    """`press` counts presses of the button, so that each starts a fresh job."""
+
+    scenario: Scenario
+    data: Data
+    matches: tuple[tuple[str, str], ...]
+    free: tuple[str, ...]
+    scale: str
+    press: int
+
+
+def job_of(page: Page, data: Data, matches: dict[str, str]) -> Job[Fit] | None:
+    """The last fit asked for, as long as it is of this model, table and scale."""
+    asked: Request | None = page.memory.get(_REQUEST)
+    now = (page.scenario._layout, data, tuple(matches.items()), page.choice("data-scale", SCALES))
+    if asked is None or (asked.scenario._layout, asked.data, asked.matches, asked.scale) != now:
+        return None
+    return page.job(
+        "fit",
+        asked,
+        lambda job: fit(asked.scenario, data, matches, asked.free, scale=asked.scale, progress=job.report),
+    )
+
+
+def on_offer(page: Page, job: Job[Fit] | None) -> Fit | None:
+    """The result to draw beside the model: until it is applied, or a slider moves."""
+    if job is None or job.result is None or page.memory[_REQUEST].scenario != page.scenario:
+        return None
+    return None if _is_applied(page, job.result) else job.result
+
+
+def _is_applied(page: Page, result: Fit) -> bool:
+    return bool((page.scenario._values == result.scenario._values).all())
+
+
+def _options(scenario: Scenario) -> dict[str, list[str]]:
+    layout = scenario._layout
+    starts = layout.states if len(layout.states) <= 8 else [start.name for start in layout.starts]
+    return {"Parameters": [p.name for p in layout.system.parameters], "Starts": list(starts)}
+
+
+def _free(page: Page, matches: dict[str, str]) -> list[str]:
+    """The viewer's choice; else the ecological parameters, if they are few, and the matched starts."""
+    layout, chosen = page.scenario._layout, page.view.get("data-free")
+    if not isinstance(chosen, list):
+        usual = [
+            p.name
+            for p in layout.system.parameters
+            if p.group == "ecology" and page.scenario[p.name] != math.inf
+        ]
+        few = sum(layout.slots[name].size for name in usual) <= MAX_FREE // 2
+        chosen = [*usual * few, *matches.values(), *(state.rpartition("_")[0] for state in matches.values())]
+    return [name for names in _options(page.scenario).values() for name in names if name in chosen]
+
+
+def chooser(page: Page, data: Data, matches: dict[str, str], job: Job[Fit] | None) -> Node:
+    scenario, free = page.scenario, _free(page, matches)
+
+    def box(name: str) -> Node:
+        def switch(on: bool) -> None:
+            page.set_view("data-free", [other for other in free if other != name] + [name] * on)
+
+        target = scenario._layout.find(name)
+        words = [symbols(target.symbol), h("span.unseen", f", {target.parameter.meaning}")]
+        return h(
+            "span", checkbox(f"data-free-{name}", words, name in free, switch), title=label(scenario, name)
+        )
+
+    def start() -> None:
+        press = page.memory[_REQUEST].press + 1 if _REQUEST in page.memory else 0
+        scale = page.choice("data-scale", SCALES)
+        page.memory[_REQUEST] = Request(scenario, data, tuple(matches.items()), tuple(free), scale, press)
+
+    lacking = "Match a column first." if not matches else "" if free else "Tick what to fit."
+    return h(
+        ".stack",
+        (
+            h(".row", h("b", title), map(box, names), role="group", aria_label=f"{title} to fit")
+            for title, names in _options(scenario).items()
+        ),
+        h(
+            ".row",
+            button(
+                _REQUEST,
+                "Fit the ticked values",
+                start,
+                disabled=bool(lacking or (job and job.pending)),
+                style="primary",
+            ),
+            view_select(page, "data-scale", "Scale of errors", SCALES),
+            h("span.note", lacking) if lacking else None,
+        ),
+    )
+
+
+def _in_symbols(warning: str, result: Fit) -> Node | str:
+    """A warning about fitted values, naming them as the table does. Others may quote the viewer's text."""
+    if not warning.startswith("The data "):
+        return warning
+    spelled = {name: result.scenario._layout.find(name).symbol for name in result.values}
+    return symbols(re.sub(r"\w+(\[[0-9,]+\])?", lambda word: spelled.get(word[0], word[0]), warning))
+
+
+def outcome(page: Page, job: Job[Fit] | None) -> Node:
+    if job is None:
+        hint = "Move the sliders to bring the curves near the counts, or let the fit find the best values."
+        return h(".card.stack", h(".stack", h("p.note", hint), role="status"))
+    result = job.result
+    if result is None:
+        return h(".card.stack", h(".stack", progress(page, job, "Fitting"), role="status"))
+
+    def apply() -> None:
+        page.edit(result.scenario.replace(title=page.scenario.title, notes=page.scenario.notes))
+
+    def row(name: str) -> list[Node | str]:
+        target, error = result.scenario._layout.find(name), result.errors[name]
+        words = h("span", symbols(target.symbol), " ", h("span.note", target.parameter.meaning))
+        return [
+            words,
+            number(result.values[name], 4),
+            f"± {number(error, 2)}" if error < math.inf else "no limit",
+        ]
+
+    applied = _is_applied(page, result)
+    heading = h(
+        ".row",
+        h("b", f"Best fit: RMS residual {number(result.rmse, 4)}"),
+        button(
+            "data-apply",
+            "Applied" if applied else "Apply to the model",
+            apply,
+            disabled=applied,
+            style="primary",
+        ),
+    )
+    return h(
+        ".card.stack",
+        h(
+            ".stack",
+            heading,
+            (h("p.warning", _in_symbols(warning, result)) for warning in result.warnings),
+            role="status",
+        ),
+        table("Fitted values", ("Fitted", "Value", "Standard error"), map(row, result.values)),
+    )

@@ -1,0 +1,154 @@
+"""Simulated maps and basins of attraction."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from contourpy import contour_generator
+
+from coevo.analysis.axis import Axis
+from coevo.analysis.maps.result import Sweep
+from coevo.analysis.outcome.verdicts import KINDS, Remark
+from coevo.analysis.regions.regimes import Criteria
+from coevo.arrays import Array
+from coevo_app.figures import style
+from coevo_app.figures.placing import roomiest
+from coevo_app.figures.style import Figure, Trace
+
+#: What a map can be coloured by, in words.
+COLOURINGS = {
+    "attractor": "attractor",
+    "outcome": "outcome",
+    "survivors": "survivors",
+    "period": "period",
+    "amplitude": "amplitude",
+    "lyapunov": "Lyapunov exponent",
+}
+KIND_LOOKS = {
+    "equilibrium": ("steady state", style.GREEN),
+    "cycle": ("cycles", style.ORANGE),
+    "arms-race": ("arms race", style.BLUE),
+    "quasiperiodic": ("quasiperiodic", style.INDIGO),
+    "chaos": ("chaos", style.RED),
+}
+_PALETTE = (style.GREEN, style.ORANGE, style.BLUE, style.PURPLE, style.INDIGO, style.RED, style.BROWN)
+_OPACITY = 0.55
+
+
+class Category(NamedTuple):
+    name: str
+    colour: str
+    cells: Array
+
+
+def categories(result: Sweep, colouring: str) -> list[Category]:
+    """The groups of cells to colour alike. A numerical colouring has only the undecided group."""
+    unknown = result.kind == KINDS[0]
+    undecided = unknown & (result._verdicts.remark != Remark.PENDING).reshape(unknown.shape)
+    found: list[Category] = []
+    if colouring == "outcome":
+        found = [Category(*look, result.kind == kind) for kind, look in KIND_LOOKS.items()]
+        whole, steady = np.all(list(result.survivors.values()), axis=0), found[0]
+        lost = Category("steady, a species lost", style.PURPLE, steady.cells & ~whole)
+        found[:1] = [steady._replace(cells=steady.cells & whole), lost]
+    elif colouring == "survivors":
+        found = _by_survivors(result, ~unknown)
+    elif colouring == "attractor" and result.attractor is not None:
+        found = [Category(f"attractor {k}", c, result.attractor == k) for k, c in enumerate(_PALETTE, 1)]
+        found.append(Category("other attractors", style.SKY, result.attractor > len(_PALETTE)))
+    return [group for group in (*found, Category("undecided", style.GREY, undecided)) if group.cells.any()]
+
+
+def _by_survivors(result: Sweep, decided: Array) -> list[Category]:
+    species = list(result.survivors)
+    lost = sum((~here).astype(int) << k for k, here in enumerate(result.survivors.values()))
+    codes, counts = np.unique(np.asarray(lost)[decided], return_counts=True)
+    commonest = np.sort(codes[np.argsort(-counts, kind="stable")[: len(_PALETTE) - 1]]).tolist()
+    found = []
+    for rank, code in enumerate(commonest, int(0 not in commonest)):
+        names = [style.state_name(name, species) for k, name in enumerate(species) if code >> k & 1]
+        words = {0: "all persist", len(species): "all lost"}.get(len(names), f"{', '.join(names)} lost")
+        found.append(Category(words, _PALETTE[rank], decided & (lost == code)))
+    return [*found, Category("other survivors", style.SKY, decided & ~np.isin(lost, commonest))]
+
+
+def cells(result: Sweep, colouring: str, x_edges: Array, y_edges: Array) -> list[Trace]:
+    """The coloured cells, with a legend or a colour bar, and names in place."""
+    grid = {"type": "heatmap", "x": x_edges, "y": y_edges, "hoverongaps": False}
+    traces = [] if colouring in ("attractor", "outcome", "survivors") else _shades(result, colouring, grid)
+    groups = categories(result, colouring)
+    if not groups:
+        return traces
+    index, scale = np.full(result.period.shape, np.nan), []
+    for k, group in enumerate(groups):
+        index[group.cells] = k + 0.5
+        scale += [[end / len(groups), group.colour] for end in (k, k + 1)]
+    look = {"colorscale": scale, "zmin": 0, "zmax": len(groups), "showscale": False, "opacity": _OPACITY}
+    traces.append(grid | look | {"z": index, "hoverinfo": "x+y", "meta": "categories"})
+    for group in groups:
+        key = style.markers([], [], group.colour, symbol="square", size=13, name=group.name)
+        traces += [key | {"opacity": _OPACITY}, *_name_in_place(result, group)]
+    return traces
+
+
+def _shades(result: Sweep, colouring: str, grid: Trace) -> list[Trace]:
+    values = getattr(result, colouring)
+    if not np.isfinite(values).any():
+        return []
+    low, high = style.extent(values)
+    bar: dict[str, Any] = {"title": {"text": COLOURINGS[colouring], "side": "right"}, "thickness": 12}
+    bar |= {"outlinewidth": 0, "exponentformat": "power", "xpad": 4}
+    scale = [[0, "#fdf3c4"], [0.35, "#8fd0a4"], [0.7, "#3d9fc6"], [1, "#4f5bb0"]]
+    shown, hover = values, {"hovertemplate": "%{x:.4g}, %{y:.4g}: %{z:.4g}<extra></extra>"}
+    if colouring == "lyapunov":
+        # Each sign has its own half of the scale, since chaos is often far weaker than decay.
+        low, high = min(low, -1e-6), high if high > 1e-6 else 0.0
+        zero = 0.5 if high else 1.0
+        shown = np.where(values > 0, zero + 0.5 * values / (high or np.inf), zero * (1 - values / low))
+        scale = [[0, "#2a7fc0"], [zero, "#f4f1e8"], *[[1, "#d9631a"]] * bool(high)]
+        ticks = {0: low, zero / 2: low / 2, zero: 0} | ({0.75: high / 2, 1: high} if high else {})
+        bar |= {"tickvals": list(ticks), "ticktext": [f"{v:.2g}".replace("-", "−") for v in ticks.values()]}
+        low, high = 0, 1
+    elif colouring == "period" and high > 20 * low:
+        shown, low, high = np.log10(values), np.log10(low), np.log10(high)
+        marks = [m * 10.0**p for p in range(int(low) - 1, int(high) + 1) for m in (1, 3)]
+        bar |= {"tickvals": np.log10(marks).tolist(), "ticktext": [f"{mark:g}" for mark in marks]}
+    elif high - low <= 1e-3 * high:
+        low, high = 0.9 * low, 1.1 * high or 1.0
+    if shown is not values:
+        hover = {"customdata": values, "hovertemplate": hover["hovertemplate"].replace("%{z", "%{customdata")}
+    look = {"colorscale": scale, "zmin": float(low), "zmax": float(high), "colorbar": bar, "opacity": 0.85}
+    return [grid | look | hover | {"z": shown, "meta": colouring}]
+
+
+def _name_in_place(result: Sweep, group: Category) -> list[Trace]:
+    """The group's name in the middle of its roomiest patch, so that colour is not the only cue."""
+    rows, columns = group.cells.shape
+    rounds, spots = roomiest(group.cells)
+    if 2 * rounds + 1 < 0.1 * columns:
+        return []
+    row, column = spots[len(spots) // 2]
+    row, column = (
+        np.clip(row, rows // 20, rows - 1 - rows // 20),
+        np.clip(column, columns // 7, columns * 6 // 7),
+    )
+    return [style.labels([result.x.values[column]], [result.y.values[row]], [f"<b>{group.name}</b>"])]
+
+
+def borders(x: Axis, y: Axis, criteria: Criteria) -> list[Trace]:
+    """Where an equilibrium changes stability, from the closed forms."""
+    first, second = (np.clip(values, -1e12, 1e12) for values in (criteria.first, criteria.second))
+    if criteria.regimes[0] == criteria.regimes[1]:
+        # One cell beyond where coexistence is feasible, so that the curve reaches that border.
+        near = np.pad(first > 0, 1)
+        near = near[:-2, 1:-1] | near[2:, 1:-1] | near[1:-1, :-2] | near[1:-1, 2:]
+        second = np.where(near, second, np.nan)
+    contours = (contour_generator(x.values, y.values, z, line_type="Separate") for z in (first, second))
+    pieces: list[Any] = [piece for contour in contours for piece in contour.lines(0)]
+    return [style.line(*style.joined(pieces), style.INK, name="stability border")] if pieces else []
+
+
+def simulated_map(
+    traces: list[Trace], x: dict[str, Any], y: dict[str, Any], here: tuple[float, float]
+) -> Figure:
+    point = style.markers([here[0]], [here[1]], style.RED, symbol="diamond", size=13, name="you are here")
+    return style.figure([*traces, point], x | {"showgrid": False}, y | {"showgrid": False})

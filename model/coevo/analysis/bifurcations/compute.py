@@ -1,0 +1,172 @@
+"""The order of work: equilibria, then the cycles born from them, then simulations."""
+
+from collections.abc import Callable
+from numbers import Integral
+
+import numpy as np
+
+from coevo.analysis.axis import checked_range
+from coevo.analysis.bifurcations.assemble import Traced, branch_of, extrema_of, special_points
+from coevo.analysis.bifurcations.diagram import Branch, Diagram
+from coevo.analysis.bifurcations.extrema import Sample, simulate_at
+from coevo.analysis.bifurcations.field import Field
+from coevo.analysis.bifurcations.periodic_branches import Hopf, PeriodicBranches
+from coevo.analysis.bifurcations.steady_branches import Seed, SteadyBranches
+from coevo.errors import InputError, quoted
+from coevo.integration.engine import choose_engine
+from coevo.scenario.scenario import Scenario, require_scenario
+
+MAX_SAMPLES = 2000
+_SAMPLES = {"heyoka": 80, "scipy": 16}
+
+
+def bifurcations(
+    scenario: Scenario,
+    name: str,
+    low: float,
+    high: float,
+    *,
+    cycles: bool = True,
+    samples: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Diagram:
+    """The equilibria and cycles, and their bifurcations, as the parameter `name` goes from `low` to `high`.
+
+    `samples` is the number of values at which the scenario is also simulated: by default 80, and fewer
+    for large communities or without heyoka. `progress` is called often with the share done, and may
+    raise to cancel.
+    """
+    return Work(scenario, name, low, high, progress).run(cycles, samples)
+
+
+def checked_span(scenario: Scenario, name: str, low: float, high: float) -> str:
+    """The proper spelling of `name`, once the range is known to be one that can be followed."""
+    require_scenario(scenario)
+    if not isinstance(name, str):
+        raise InputError(f'{quoted(name)} is not the name of a parameter. Give one such as "d".')
+    name = checked_range(scenario, name, low, high)
+    if not max(1e-9 * abs(low), 1e-9 * abs(high), 1e-100) < high - low < 1e100:
+        raise InputError(
+            f"{name} from {low} to {high} is too narrow or too wide a range to follow. "
+            "Give ends of ordinary size that differ within their first nine digits."
+        )
+    return name
+
+
+class Work:
+    """One diagram in the making. `show` is given the diagram so far whenever it has grown."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        name: str,
+        low: float,
+        high: float,
+        progress: Callable[[float], None] | None = None,
+        show: Callable[[Diagram], None] | None = None,
+    ) -> None:
+        name = checked_span(scenario, name, low, high)
+        self.low, self.high = float(low), float(high)
+        with np.errstate(all="ignore"):
+            self.field = Field(scenario, name, self.low, self.high)
+        self.progress, self.show = progress, show
+        self.done, self.goal = 0.0, 0.0
+        self.steady = SteadyBranches(self.field, self.tick)
+        self.periodic = PeriodicBranches(self.field, self.tick)
+        self.samples: list[Sample] = []
+        self.notes: list[str] = []
+        self._branches: dict[Traced, Branch] = {}
+
+    def tick(self) -> None:
+        # The length of a branch is not known ahead, so each stage creeps towards its goal.
+        self.done += (self.goal - self.done) / 500
+        if self.progress:
+            self.progress(self.done)
+
+    def run(self, cycles: bool = True, samples: int | None = None) -> Diagram:
+        if samples is None:
+            samples = max(_SAMPLES[choose_engine()] * 6 // max(self.field.size, 6), 6)
+        if isinstance(samples, bool) or not isinstance(samples, Integral) or not 0 <= samples <= MAX_SAMPLES:
+            raise InputError(
+                f"samples = {quoted(samples)} is not allowed. Give a whole number from 0 to {MAX_SAMPLES}."
+            )
+        with np.errstate(all="ignore"):
+            self.goal = 0.2
+            self.steady.follow(self.steady.searched_seeds(), self._show)
+            self._show()
+            self._simulate(samples)
+            self.goal = 1.0
+            if cycles:
+                self._follow_cycles()
+            if not self.steady.complete:
+                self.notes.append("There are too many branches of equilibria to follow them all.")
+            diagram = self._diagram()
+        if self.progress:
+            self.progress(1.0)
+        return diagram
+
+    def _simulate(self, count: int) -> None:
+        for k in range(count):
+            self.done = self.goal = 0.2 + 0.3 * k / count
+            if sample := simulate_at(self.field, (k + 0.5) / count, self.tick):
+                self.samples.append(sample)
+        if len(self.samples) < count:
+            self.notes.append(f"{count - len(self.samples)} of {count} simulations could not finish.")
+        # Simulations find arms races, and stable equilibria that the search has missed.
+        self.steady.follow([Seed(end.state, end.position) for end in self.samples if end.period is None])
+        if count:
+            self._show()
+
+    def _follow_cycles(self) -> None:
+        periodic, unfollowed = self.periodic, set()
+        for branch in self.steady.branches:
+            for point in (point for point in branch.points if point.event == "hopf"):
+                if branch.curve.pinned:
+                    unfollowed.add(point.position)
+                else:
+                    periodic.hopfs.append(Hopf.at(branch.curve, point))
+        # Should the budget run out, the cycles that can attract are the ones to have.
+        leading = [hopf for hopf in periodic.hopfs if hopf.point.stability != "unstable"]
+        others = [hopf for hopf in periodic.hopfs if hopf not in leading]
+        others.sort(key=lambda hopf: -hopf.curve.residents)
+        periodic.longest_seen = max((sample.period or 0 for sample in self.samples), default=0)
+        repeating = sorted((sample for sample in self.samples if sample.period), key=lambda s: s.period or 0)
+        starts: list[Hopf | Sample] = [*leading, *repeating, *others]
+        for start in starts:
+            if isinstance(start, Hopf) and any(hopf.used and hopf.repeats(start) for hopf in periodic.hopfs):
+                continue
+            if periodic.spent:
+                self.notes.append("The budget for cycles ran out, so some may be missing. Narrow the range.")
+                break
+            if periodic.from_hopf(start) if isinstance(start, Hopf) else periodic.from_sample(start):
+                self._show()
+            elif isinstance(start, Hopf):
+                unfollowed.add(start.point.position)
+        if not periodic.spent and any(branch.unfinished for branch in periodic.branches):
+            self.notes.append("Some cycles go on beyond where they could be followed.")
+        if unfollowed:
+            listed = ", ".join(dict.fromkeys(f"{self.field.value(at):.6g}" for at in sorted(unfollowed)))
+            self.notes.append(f"No isolated cycle could be followed from the Hopf point at {listed}.")
+
+    def _show(self) -> None:
+        if self.show:
+            self.show(self._diagram())
+
+    def _diagram(self) -> Diagram:
+        field = self.field
+        traced: list[Traced] = [*self.steady.branches, *self.periodic.branches]
+        for curve in traced:
+            if curve not in self._branches:
+                self.tick()
+                self._branches[curve] = branch_of(field, curve)
+        branches, notes = tuple(self._branches[curve] for curve in traced), list(self.notes)
+        if field.reference is not None:
+            held = field.layout.states[field.reference]
+            notes.append(f"Only differences between traits matter here, so {held} is shown at its start.")
+        if any(branch.curve.varies[: branch.curve.residents].any() for branch in self.steady.branches):
+            notes.append("Some species can share their total in any way; one such division is followed.")
+        points = tuple(special_points(traced, branches))
+        extrema = extrema_of(field, self.samples)
+        return Diagram(
+            field.scenario, field.name, self.low, self.high, branches, points, extrema, tuple(notes)
+        )

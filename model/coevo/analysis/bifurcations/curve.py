@@ -1,0 +1,88 @@
+"""What the tracer needs to know about a curve of equilibria or of cycles."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from coevo.analysis.stability.equilibrium import Stability
+from coevo.arrays import Array
+
+
+@dataclass(eq=False)
+class Point:
+    """A solution. The last entry of `vector` is the position; `weights` give the squared distance.
+
+    `spectra` holds the growth rates of small disturbances: first the eigenvalues (for a cycle, the
+    logarithms of the multipliers), then one invasion rate for each absent species. Real parts
+    within `noise` of zero count as zero.
+    """
+
+    vector: Array
+    tangent: Array
+    weights: Array
+    spectra: list[Array] = field(default_factory=list)
+    noise: float = 0.0
+    mesh: Array = field(default_factory=lambda: np.empty(0))
+    #: False where the largest multiplier swamps the others in rounding error.
+    resolved: bool = True
+    #: The type of special point ("" for a change of stability with no name), and the spectrum at issue.
+    event: str | None = None
+    group: int = 0
+
+    @property
+    def position(self) -> float:
+        return float(self.vector[-1])
+
+    @property
+    def slope(self) -> float:
+        return float(self.tangent[-1])
+
+    def length(self, change: Array) -> float:
+        return float(np.sqrt(self.weights @ change**2))
+
+    @property
+    def stability(self) -> Stability:
+        growth = np.concatenate([np.empty(0), *self.spectra]).real
+        if self.event is not None and growth.size:
+            nearest = np.abs(growth).min()
+            return "unstable" if np.any(growth > 2 * nearest + self.noise) else "neutral"
+        if np.any(growth > self.noise):
+            return "unstable"
+        return "stable" if growth.size and np.all(growth < -self.noise) else "neutral"
+
+
+class Curve(Protocol):
+    max_step: float
+    #: The shortest step taken merely because stability is about to change.
+    careful_step: float
+    max_turn: float
+    #: The distance within which special points are located.
+    precision: float
+    #: A curve that stays steeper than this is running off to infinity at one value of the parameter.
+    least_slope: float
+
+    def correct(self, guess: Array, normal: Array, like: Point) -> Point | None:
+        """The solution in the plane through `guess` with this `normal`, heading the same way as `like`."""
+
+    def refreshed(self, point: Point) -> Point:
+        """The point as the base of the next step."""
+
+    def ending(self, point: Point, guess: Array) -> tuple[list[Point], str] | bool:
+        """The last points and the reason, if the curve ends before `guess`; True to try a shorter step."""
+
+    def name(self, point: Point, group: int, critical: complex) -> str:
+        """The type of special point at which the growth rate `critical` crosses zero, without a fold."""
+
+    def name_turn(self, point: Point, folds: bool) -> str:
+        """The type of turning point. It `folds` if a growth rate crosses zero there too."""
+
+    def summary(self, point: Point) -> Array:
+        """A few numbers of order one that tell solutions apart."""
+
+
+def axis(size: int, index: int = -1) -> Array:
+    """The normal that holds one entry, by default the position."""
+    normal = np.zeros(size)
+    normal[index] = 1
+    return normal

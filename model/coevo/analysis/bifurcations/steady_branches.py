@@ -1,0 +1,141 @@
+"""Every branch of equilibria that can be reached from a few searches along the range."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from coevo.analysis.bifurcations.curve import Point, axis
+from coevo.analysis.bifurcations.field import Field
+from coevo.analysis.bifurcations.steady import SteadyCurve
+from coevo.analysis.bifurcations.tracing import trace_both_ways
+from coevo.analysis.equilibria.listing import exact_equilibria
+from coevo.analysis.equilibria.search import search
+from coevo.arrays import Array
+
+_MAX_STEPS = 600
+# Not round numbers, at which symmetries and special points tend to lie.
+_SEARCHED = (0.4871, 0.0213, 0.9817, 0.2437, 0.7559)
+
+
+class Seed(NamedTuple):
+    """A guess at an equilibrium, to be corrected in the plane with this `normal` (by default, in place)."""
+
+    state: Array
+    position: float
+    normal: Array | None = None
+
+
+@dataclass(eq=False)
+class SteadyBranch:
+    curve: SteadyCurve
+    points: list[Point]
+    ends: tuple[str, str]
+
+    def holds(self, other: SteadyCurve, vector: Array) -> bool:
+        """Whether the equilibrium `vector`, or another member of its family, lies on this branch."""
+        curve = self.curve
+        if not np.array_equal(curve.present, other.present):
+            return False
+        weights = curve.weights(vector) * ~(curve.varies | other.varies)
+        vectors = np.array([point.vector for point in self.points])
+        chords = np.diff(vectors, axis=0)
+        lengths = chords**2 @ weights + 1e-300
+        along = np.clip((vector - vectors[:-1]) * chords @ weights / lengths, 0, 1)
+        feet = vectors[:-1] + along[:, None] * chords
+        gaps = (feet - vector) ** 2 @ weights
+        k = int(np.argmin(gaps))
+        if gaps[k] < 1e-12 or gaps[k] > 0.1 * lengths[k]:
+            return bool(gaps[k] < 1e-12)
+        normal = weights * chords[k]
+        guess = feet[k] + chords[k] * (normal @ (vector - feet[k])) / lengths[k]
+        found = curve.correct(guess, normal, self.points[k])
+        return found is None or bool((found.vector - vector) ** 2 @ weights < 1e-12)
+
+
+def _mark_invasion_at(start: Point, points: list[Point]) -> None:
+    """A branch reached where a species falls to zero starts right on that point, so no step crosses it."""
+    k = points.index(start)
+    if not 0 < k < len(points) - 1:
+        return
+    for group in range(1, len(start.spectra)):
+        before, at, after = (point.spectra[group][0].real for point in points[k - 1 : k + 2])
+        if abs(at) <= start.noise < min(abs(before), abs(after)) and before * after < 0:
+            start.event, start.group = "transcritical", group
+
+
+class SteadyBranches:
+    """Follows each new seed, and then whatever crosses its branch."""
+
+    def __init__(self, field: Field, tick: Callable[[], None]) -> None:
+        self.field, self.tick = field, tick
+        self.branches: list[SteadyBranch] = []
+        self.limit = 80 if field.size <= 12 else 200 // field.size
+        self.complete = True
+
+    def searched_seeds(self) -> list[Seed]:
+        """The stable equilibria first, then those with the most species."""
+        field, ranked = self.field, []
+        for position in _SEARCHED[: 5 if field.size <= 6 else 3 if field.size <= 16 else 1]:
+            scenario = field.scenario_at(position)
+            for found in exact_equilibria(scenario) or search(scenario, self.tick):
+                state = field.anchored(np.array(list(found.state.values())), position)
+                species = np.count_nonzero(state[: field.count])
+                ranked.append(((found.stability != "stable", -species), Seed(state, position)))
+        return [seed for _, seed in sorted(ranked, key=lambda entry: entry[0])]
+
+    def follow(self, seeds: list[Seed], on_stable: Callable[[], None] = lambda: None) -> None:
+        """Each call may add up to `limit` branches, so that later seeds have their turn."""
+        waiting, allowed = deque(seeds), len(self.branches) + self.limit
+        while waiting:
+            if len(self.branches) >= allowed:
+                self.complete = False
+                return
+            self.tick()
+            if branch := self._traced(waiting.popleft()):
+                self.branches.append(branch)
+                # What meets a stable branch matters most, should the limit be reached.
+                stable = any(point.stability == "stable" for point in branch.points)
+                (waiting.extendleft if stable else waiting.extend)(self._crossing(branch))
+                if stable:
+                    on_stable()
+
+    def _traced(self, seed: Seed) -> SteadyBranch | None:
+        curve = SteadyCurve(self.field, seed.state[: self.field.count] > 0)
+        entries = np.r_[curve.moving, -1]
+        normal = axis(len(entries)) if seed.normal is None else seed.normal[entries]
+        vector = curve.settle(np.r_[seed.state, seed.position][entries], normal)
+        if vector is None:
+            return None
+        curve.pin(vector)
+        if any(branch.holds(curve, vector) for branch in self.branches):
+            return None
+        start = curve.start(vector, normal)
+        # A vertical branch is a family of equilibria that exists at one value only.
+        if start is None or abs(start.slope) < curve.least_slope:
+            return None
+        points, ends = trace_both_ways(curve, start, _MAX_STEPS, self.tick)
+        _mark_invasion_at(start, points)
+        for point in points:
+            if point.event == "branch-point" and curve.drifts(point):
+                point.event = "drift"
+        return SteadyBranch(curve, points, ends) if np.ptp([p.position for p in points]) > 1e-5 else None
+
+    def _crossing(self, branch: SteadyBranch) -> list[Seed]:
+        curve, seeds = branch.curve, []
+        for point in branch.points:
+            if point.event == "transcritical" and not point.group:
+                seeds.append(Seed(curve.state(point), point.position))
+            elif point.event == "transcritical":
+                state, invader = curve.state(point), curve.absent[point.group - 1]
+                state[invader] = 1e-4 * (state[: self.field.count].max() or 1.0)
+                seeds.append(Seed(state, point.position, axis(len(state) + 1, invader)))
+            elif point.event in ("branch-point", "drift"):
+                across = curve.crossing_direction(point)
+                guess = Point(point.vector + 2e-3 * across, across, point.weights)
+                normal = np.zeros(self.field.size + 1)
+                normal[np.r_[curve.moving, -1]] = point.weights * across
+                seeds.append(Seed(curve.state(guess), guess.position, normal))
+        return seeds

@@ -1,0 +1,1 @@
+"""What the papers solve by hand, one file per model. The general methods are tested against these."""

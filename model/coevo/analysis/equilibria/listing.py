@@ -1,0 +1,59 @@
+"""All the equilibria of a scenario: in closed form where there is one, otherwise by search."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from coevo.analysis.closed_forms import apparent, competition, lotka_volterra, pairwise
+from coevo.analysis.equilibria.search import search
+from coevo.analysis.stability.equilibrium import Equilibrium
+from coevo.integration.problem import Problem
+from coevo.scenario.scenario import Scenario
+
+#: Each lists every equilibrium of the scenarios it knows, and returns None for the rest.
+_CLOSED_FORMS: tuple[Callable[[Scenario], list[Equilibrium] | None], ...] = (
+    pairwise.equilibria,
+    lotka_volterra.equilibria,
+    competition.equilibria,
+    apparent.equilibria,
+)
+_KINDS = ("extinction", "partial", "exclusion", "coexistence")
+
+
+def equilibria(scenario: Scenario) -> list[Equilibrium]:
+    """The equilibria with no negative density, from the fewest species to the most.
+
+    Communities and models without a closed form are searched numerically, so their list may be incomplete.
+    """
+    exact = exact_equilibria(scenario)
+    return in_order(search(scenario)) if exact is None else exact
+
+
+def exact_equilibria(scenario: Scenario) -> list[Equilibrium] | None:
+    """The complete list, quickly, or None if it takes a search."""
+    for closed_form in _CLOSED_FORMS:
+        try:
+            with np.errstate(all="ignore"):
+                found = closed_form(scenario)
+        except (np.linalg.LinAlgError, OverflowError):  # values too extreme for floating point
+            return None
+        if found is not None:
+            return in_order(found)
+    return None
+
+
+def in_order(found: list[Equilibrium]) -> list[Equilibrium]:
+    def rank(equilibrium: Equilibrium) -> tuple[object, ...]:
+        absent = [value == 0 for name, value in equilibrium.state.items() if "trait" not in name]
+        traits = [value for name, value in equilibrium.state.items() if "trait" in name]
+        return absent.count(False), _KINDS.index(equilibrium.kind), absent, traits
+
+    return sorted(found, key=rank)
+
+
+def invasion_rates(scenario: Scenario, equilibrium: Equilibrium) -> dict[str, float]:
+    """The per-capita growth of each absent species, at its trait in `equilibrium`. Above 0, it can invade."""
+    problem = Problem.of(scenario)
+    rates = problem.equations.rates_at(np.array(list(equilibrium.state.values())), problem.constants)
+    growth = zip(scenario._layout.species, rates.tolist(), strict=False)
+    return {species: rate for species, rate in growth if equilibrium.state[species] == 0}

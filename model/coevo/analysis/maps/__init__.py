@@ -1,0 +1,1 @@
+"""What happens in the long run, over two parameters or starting values?"""

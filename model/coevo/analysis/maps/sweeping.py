@@ -1,0 +1,175 @@
+"""The long-run outcome over two parameters or starting values."""
+
+import os
+import queue
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from functools import partial
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from coevo.analysis.axis import AxisSpec, checked_plane
+from coevo.analysis.maps.result import Sweep, coarse_first
+from coevo.analysis.outcome.classify import classify as classify_cases
+from coevo.analysis.outcome.result import Progress, checked_budget
+from coevo.analysis.outcome.verdicts import Remark, Verdicts
+from coevo.arrays import Array
+from coevo.errors import InputError, quoted
+from coevo.integration.engine import choose_engine
+from coevo.integration.ensemble import Ensemble
+from coevo.integration.problem import Problem
+from coevo.scenario.scenario import Scenario
+
+Span = AxisSpec | tuple[str, float, float]
+_SECONDS_BETWEEN_REPORTS = 0.03
+
+
+def sweep(
+    scenario: Scenario,
+    x: Span,
+    y: Span,
+    *,
+    executor: Any = None,
+    progress: Progress | None = None,
+    max_steps: int | None = None,
+    classify: bool = True,
+) -> Sweep:
+    """The outcome in each cell of a plane. An axis is (name, low, high, count); the count may be left out.
+
+    The work runs on all cores, or on `executor`: a Dask client or any `concurrent.futures` executor.
+    `progress` is called often with the share done, and may raise to cancel. `max_steps` is the budget for
+    each cell. With `classify=False` each cell only runs to `t_end`, and only `final` is filled in.
+    """
+    budget = checked_budget(scenario, choose_engine(), max_steps)
+    result = _blank_sweep(scenario, x, y)
+    fill(result, budget, executor=executor, progress=progress, classify=classify)
+    return result
+
+
+def default_side(scenario: Scenario) -> int:
+    """Cells along an axis, for a map that takes seconds and not hours."""
+    side = 64 if choose_engine() == "heyoka" else 12
+    return max(side // (1 + prod(scenario._layout.sizes) // 6), side // 4)
+
+
+def _blank_sweep(scenario: Scenario, x: Span, y: Span) -> Sweep:
+    def counted(span: Any) -> Any:
+        return (*span, default_side(scenario)) if isinstance(span, tuple | list) and len(span) == 3 else span
+
+    across, up = checked_plane(scenario, counted(x), counted(y))
+    return Sweep._blank(scenario, across, up)
+
+
+def worker_count() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    limit = os.environ.get("COEVO_WORKERS", "").strip()
+    if limit and not (limit.isdecimal() and len(limit) < 9 and int(limit) > 0):
+        raise InputError(f"COEVO_WORKERS = {quoted(limit)} is not allowed. Give a whole number from 1 up.")
+    return min(cores, int(limit)) if limit else cores
+
+
+def _chunks(result: Sweep, engine: str, classify: bool) -> Iterator[Array]:
+    """Coarse grids first, so that a picture can be shown early. The same whoever does the work."""
+    total = len(result._verdicts.kind)
+    order = coarse_first(result.x, result.y) if classify else np.arange(total)
+    largest = 4 if engine == "scipy" else max(16, 1024 // len(result.scenario.states) // 8 * 8)
+    done = 0
+    while done < total:
+        size = min(max(done, 16), largest)
+        yield order[done : done + size]
+        done += size
+
+
+def _work(
+    scenario: Scenario,
+    changes: dict[str, Array],
+    engine: str,
+    budget: int,
+    classify: bool,
+    tick: Callable[[], object] = lambda: None,
+    publish: Callable[[Verdicts], object] = lambda _: None,
+) -> Verdicts:
+    values, engine = scenario._layout.vary(scenario._values, changes), choose_engine(engine)
+    if classify:
+        return classify_cases(scenario, values, engine, budget, lambda _: tick(), publish)
+    problem = Problem.of(scenario, values)
+    verdicts = Verdicts.blank(len(problem.present), *problem.start.shape)
+    with np.errstate(all="ignore"):
+        verdicts.final = problem.plain(Ensemble(problem, engine, tick).state_at(scenario.t_end, budget))
+    verdicts.remark[:], verdicts.time[:] = Remark.UNASKED, scenario.t_end
+    return verdicts
+
+
+class _Gate:
+    """Holds our own threads while `progress` blocks, and stops them once the sweep is over."""
+
+    def __init__(self) -> None:
+        self.open, self.closed_for_good = threading.Event(), False
+        self.open.set()
+
+    def tick(self) -> None:
+        if not self.open.is_set():
+            self.open.wait()
+        if self.closed_for_good:
+            raise InterruptedError
+
+    def close_for_good(self) -> None:
+        self.closed_for_good = True
+        self.open.set()
+
+
+def fill(
+    result: Sweep,
+    budget: int,
+    *,
+    executor: Any = None,
+    progress: Progress | None = None,
+    classify: bool = True,
+) -> None:
+    """Compute the cells of `result`. `progress` runs in the calling thread, and may look at them so far."""
+    engine, gate, columns = choose_engine(), _Gate(), len(result.x.values)
+    pending: dict[Future[Verdicts], Array] = {}
+    # Finished tasks; and from our own threads, cells decided early, which need not wait for slow neighbours.
+    news: queue.SimpleQueue[Future[Verdicts] | tuple[Array, Verdicts]] = queue.SimpleQueue()
+    ours = executor is None
+
+    def publish(cells: Array, verdicts: Verdicts) -> None:
+        known = np.flatnonzero(verdicts.remark != Remark.PENDING)
+        news.put((cells[known], verdicts.take(known)))
+
+    with ExitStack() as stack:
+        if ours:
+            # LSODA calls back into Python, so more threads would only queue for the interpreter.
+            threads = min(worker_count(), 1 if engine == "scipy" else 1024)
+            executor = stack.enter_context(ThreadPoolExecutor(threads, "coevo-sweep"))
+        elif hasattr(executor, "get_executor"):
+            executor = executor.get_executor(pure=False)
+        elif not hasattr(executor, "submit"):
+            raise InputError(
+                f"executor = {quoted(executor)} cannot run work. Give a Dask client or a "
+                "concurrent.futures executor, or leave it out."
+            )
+        stack.callback(gate.close_for_good)
+        stack.callback(lambda: [future.cancel() for future in pending])
+        for cells in _chunks(result, engine, classify):
+            row, column = np.divmod(cells, columns)
+            changes = {result.x.name: result.x.values[column], result.y.name: result.y.values[row]}
+            local = (gate.tick, partial(publish, cells)) if ours else ()
+            future = executor.submit(_work, result.scenario, changes, engine, budget, classify, *local)
+            pending[future] = cells
+            future.add_done_callback(news.put)
+        done = 0
+        while pending:
+            with suppress(queue.Empty):
+                item = news.get(timeout=_SECONDS_BETWEEN_REPORTS)
+                cells, verdicts = item if isinstance(item, tuple) else (pending.pop(item), item.result())
+                done += int(np.sum(result._verdicts.remark[cells] == Remark.PENDING))
+                result._verdicts.put(cells, verdicts)
+            if progress:
+                gate.open.clear()
+                progress(done / len(result._verdicts.kind))
+                gate.open.set()

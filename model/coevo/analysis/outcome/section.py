@@ -1,0 +1,39 @@
+"""Exact points on the Poincaré section."""
+
+import numpy as np
+
+from coevo.analysis.outcome.watch import Watch
+from coevo.arrays import Array
+
+
+def crossings(watch: Watch, cells: Array) -> tuple[Array, Array]:
+    """The latest crossings, newest first: states (states, keep, cells) and times; NaN where too few."""
+    now = watch.now
+    slots = (now.crossings[cells] - 1 - np.arange(now.keep)[:, None]) % now.keep
+    brackets = now.brackets[:, slots, cells].reshape(watch.size + 3, -1)
+    start, (time, interval, rise) = brackets[: watch.size], brackets[watch.size :]
+    cell = np.tile(cells, now.keep)
+    marker, level = now.marker[cell], now.level[cell]
+    points = np.full_like(start, np.nan)
+    early, late = np.zeros_like(time), interval.copy()
+    guess = (level - start[marker, np.arange(len(cell))]) / rise * interval
+    k = np.flatnonzero(np.isfinite(time))
+    # Newton's method, kept inside the bracket by bisection.
+    for _ in range(12):
+        if not k.size:
+            break
+        state = watch.ensemble.trace(cell[k], start[:, k], np.maximum(guess[k], 1e-12 * interval[k]), 1)[-1]
+        rates, own = watch.ensemble.rates(cell[k], state), (marker[k], np.arange(len(k)))
+        miss = state[own] - level[k]
+        shift = -miss / rates[own]
+        early[k], late[k] = np.where(miss < 0, guess[k], early[k]), np.where(miss < 0, late[k], guess[k])
+        guess[k] += shift
+        done = np.abs(shift) < 1e-3 * interval[k]
+        # A last midpoint step covers the little that is left.
+        middle = watch.ensemble.rates(cell[k], state + shift / 2 * rates)
+        points[:, k[done]] = (state - miss / middle[own] * middle)[:, done]
+        guess[k[done]] += (-miss / middle[own] - shift)[done]
+        k = k[~done]
+        guess[k] = np.where((early[k] < guess[k]) & (guess[k] < late[k]), guess[k], (early[k] + late[k]) / 2)
+    now.points[:, :, cells] = points.reshape(watch.size, now.keep, -1)
+    return now.points[:, :, cells], (time + guess).reshape(now.keep, -1)

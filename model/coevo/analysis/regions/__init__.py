@@ -1,0 +1,1 @@
+"""Which states are stable, over two parameters?"""

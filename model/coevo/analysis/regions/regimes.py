@@ -1,0 +1,103 @@
+"""Stability regions over two parameters, from closed forms."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from coevo.analysis.axis import Axis, AxisSpec, checked_plane
+from coevo.analysis.closed_forms import competition, lotka_volterra, pairwise
+from coevo.arrays import Array
+from coevo.errors import InputError
+from coevo.scenario.scenario import Scenario
+
+
+class Criteria(NamedTuple):
+    """Two smooth functions whose signs give the regime, so that their zero contours are its borders.
+
+    `regimes` names the sign pairs (−, −), (−, +), (+, −) and (+, +). `borders`, if given, names the cases
+    where one function is exactly zero and where both are.
+    """
+
+    first: Array
+    second: Array
+    regimes: tuple[str, str, str, str]
+    borders: tuple[str, str] | None = None
+
+    @property
+    def regime(self) -> Array:
+        index = 2 * (self.first > 0) + (self.second > 0)
+        if self.borders is None:
+            return np.array(self.regimes)[index]
+        ties = np.add(self.first == 0, self.second == 0, dtype=int)
+        return np.array(self.regimes + self.borders)[np.where(ties, 3 + ties, index)]
+
+
+_PAIR = ("exclusion", "exclusion", "unstable-coexistence", "stable-coexistence")
+
+
+def _pair_criteria(scenario: Scenario, values: Array) -> Criteria:
+    pair = pairwise.Pair.of(scenario, values)
+    room = np.nan_to_num(1 - pair.prey / pair.capacity, nan=-1)
+    return Criteria(np.where(pair.growth > 0, room, -1), pair.margin, _PAIR)
+
+
+def _lotka_volterra_criteria(scenario: Scenario, values: Array) -> Criteria:
+    p = {name: values[slots.item()] for name, slots in scenario._layout.slots.items()}
+    room = np.nan_to_num(p["e"] * p["alpha"] / p["d"] - 1 / p["K"], nan=-1)
+    # Without a capacity the cycles are neutral: coexistence is not attracting.
+    return Criteria(np.where(p["r"] > 0, room, -1), np.where(np.isfinite(p["K"]), 1.0, -1.0), _PAIR)
+
+
+def _competition_criteria(scenario: Scenario, values: Array) -> Criteria:
+    first, second = competition.margins(scenario, values)
+    return Criteria(first, second, competition.REGIMES, competition.BORDERS)
+
+
+def _closed_form(scenario: Scenario) -> Callable[[Scenario, Array], Criteria] | None:
+    if pairwise.applies(scenario):
+        return _pair_criteria
+    if lotka_volterra.applies(scenario):
+        return _lotka_volterra_criteria
+    return _competition_criteria if competition.applies(scenario) else None
+
+
+def has_regions(scenario: Scenario) -> bool:
+    return _closed_form(scenario) is not None
+
+
+def criteria(scenario: Scenario, x: Axis, y: Axis) -> Criteria:
+    """The criteria on a grid of shape (y, x)."""
+    closed_form = _closed_form(scenario)
+    if closed_form is None:
+        raise InputError(
+            f"{scenario.model} at {' × '.join(map(str, scenario._layout.sizes))} has no closed-form regions. "
+            "Simulate the map instead: coevo.sweep, or --simulate on the command line."
+        )
+    values = scenario._layout.vary(scenario._values, {x.name: x.values, y.name: y.values[:, None]})
+    with np.errstate(all="ignore"):
+        return closed_form(scenario, values)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Regions:
+    """`regime[row, column]` is the regime at `y.values[row]` and `x.values[column]`."""
+
+    x: Axis
+    y: Axis
+    regime: Array
+
+    def __repr__(self) -> str:
+        names, counts = np.unique(self.regime, return_counts=True)
+        shares = ", ".join(
+            f"{name} {n / self.regime.size:.0%}" for name, n in zip(names, counts, strict=True)
+        )
+        plane = " × ".join(f"{len(axis.values)} {axis.name}" for axis in (self.x, self.y))
+        return f"<Regions over {plane}: {shares}>"
+
+
+def regions(scenario: Scenario, x: AxisSpec, y: AxisSpec) -> Regions:
+    """Local stability over two parameters, each given as (name, low, high, count)."""
+    across, up = checked_plane(scenario, x, y)
+    return Regions(across, up, criteria(scenario, across, up).regime)

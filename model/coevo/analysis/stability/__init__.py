@@ -1,0 +1,1 @@
+"""Does a small disturbance of a steady state fade?"""

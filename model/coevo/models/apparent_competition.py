@@ -1,0 +1,16 @@
+"""One evolving predator on two prey without traits: θ is the best predator trait for each."""
+
+from coevo.equations.parameters import CAPACITY, GROWTH, PREDATION
+from coevo.equations.system import System
+from coevo.models import coevolution
+
+SYSTEM = System(
+    name="apparent-competition",
+    title="Apparent competition",
+    source="Schreiber, Bürger & Bolnick (2011)",
+    parameters=(GROWTH, CAPACITY, *PREDATION),
+    fitness=coevolution.fitness,
+    sizes=(1, 2),
+    evolving=("predator",),
+    headline=("heritability", "sigma", "d"),
+)
