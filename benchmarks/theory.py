@@ -6,7 +6,8 @@ import timeit
 from sympy import exp
 
 import coevo
-from coevo.analysis.equilibria.search import search
+from coevo.analysis.equilibria.numerical import search
+from coevo.scenario.scenario import model_of
 
 STEEPNESS = coevo.Parameter("steepness", "s", "steepness of attack", per="pair", slider=(0, 8))
 
@@ -41,7 +42,7 @@ def own_models():
     known = coevo.load("fig8-cycle")
     values = {**known.parameters, "steepness": 4}
     models = {
-        "built in": known._layout.system,
+        "built in": model_of(known).system,
         "closed form": coevo.define_model("closed", growth=growth),
         "1-D quadrature": coevo.define_model("one", attack=sigmoid, growth=growth, parameters=[STEEPNESS]),
         "2-D quadrature": coevo.define_model(

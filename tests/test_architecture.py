@@ -13,13 +13,17 @@ import coevo_app
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
-    "coevo.systems",
+    "coevo.equations",
+    "coevo.models",
+    "coevo.own_models",
     "coevo.scenario",
     "coevo.integration",
     "coevo.analysis",
     "coevo_app.figures",
     "coevo_app.ui",
-    "coevo_app.views",
+    "coevo_app.page",
+    "coevo_app.tabs",
+    "coevo_app.shell",
     "coevo_app.api",
 ]
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import coevo
 from coevo import InputError, Scenario
 from coevo.errors import match_name, quoted
+from coevo.scenario import model_of
 from coevo_app.shell import frame as shell
 from coevo_app.shell.toolbar import DEFAULT_PRESET
 from coevo_app.tabs.explore.view import panels_of
@@ -62,9 +63,9 @@ def explore(
     work = _work(scenario, view)
     if controls is None and show is None:
         return Dashboard(work, shell.dashboard, whole_page=True)
-    layout = work.scenario._layout
-    controls = layout.system.headline if controls is None else _names(controls)
-    knobs = [name if name in ("t_end", "evolution") else layout.find(name).name for name in controls]
+    model = model_of(work.scenario)
+    controls = model.headline if controls is None else _names(controls)
+    knobs = [name if name in ("t_end", "evolution") else model.find(name).name for name in controls]
     parts = [match_name(name, shell.parts_of(work.scenario), "part") for name in _names(show or ["explore"])]
     return Dashboard(work, partial(shell.focused, list(dict.fromkeys(knobs)), parts), whole_page=False)
 

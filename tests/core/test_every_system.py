@@ -6,9 +6,10 @@ import sympy
 from scipy.integrate import solve_ivp
 
 import coevo
-from coevo.analysis.equilibria.search import search
+from coevo.analysis.equilibria.numerical import search
 from coevo.integration.problem import Problem
 from coevo.models import SYSTEMS
+from coevo.scenario.scenario import model_of, values_of
 from support.reference import EXPECTED, presets_with
 
 ONE_OF_EACH = {coevo.load(name).model: name for name in reversed(coevo.presets())}
@@ -65,7 +66,7 @@ def test_rates_and_jacobian_follow_from_plain_differentiation_of_the_fitness(nam
     plain = sympy.lambdify([equations.symbols.flat], [matrix, matrix.jacobian(equations.state)])
     state = np.random.default_rng(1).uniform(0.1, 0.6, len(field))
     state[:count] *= 100
-    derivative, jacobian = plain([*scenario._values[: -len(field)], *state])
+    derivative, jacobian = plain([*values_of(scenario)[: -len(field)], *state])
     assert equations.derivative(state, problem.constants) == pytest.approx(derivative.ravel(), rel=1e-10)
     assert equations.jacobian(state, problem.constants) == pytest.approx(jacobian, rel=1e-9, abs=1e-15)
 
@@ -91,7 +92,7 @@ def test_zero_stays_zero_and_the_rest_follow_plain_densities(name, engine):
 @each_system
 def test_slider_corners_finish_or_say_where_and_why(name, engine):
     scenario, random = coevo.load(name), np.random.default_rng(7)
-    described = (*scenario._layout.system.parameters, *scenario._layout.starts)
+    described = (*model_of(scenario).parameters, *model_of(scenario).starts)
     finished = 0
     for _ in range(25 if engine == "heyoka" else 8):
         corner = {p.name: p.slider[random.integers(2)] for p in described}
@@ -106,7 +107,7 @@ def test_slider_corners_finish_or_say_where_and_why(name, engine):
             run = error.run
             assert f"stopped after t = {run.time[-1]:g} of" in str(error)
         assert np.isfinite(run.values).all()
-        assert (run.values[: len(scenario._layout.species)] >= 0).all()
+        assert (run.values[: len(model_of(scenario).populations)] >= 0).all()
     assert finished
 
 

@@ -4,11 +4,12 @@ import numpy as np
 
 import coevo
 from coevo.limits import MAX_T_END
+from coevo.scenario.scenario import model_of
 
 
 def random_scenario(base, rng, *, wild=False):
     """Values near those of `base`, or if `wild` anywhere on the sliders; now and then one is zero."""
-    layout = base._layout
+    layout = model_of(base)
     while True:
         changes = {}
         for parameter in (*layout.system.parameters, *layout.starts):
@@ -40,7 +41,7 @@ def objections(scenario, found, *, longer=10, max_steps=1_500_000):
         run = coevo.simulate(scenario, times=np.linspace(end - window, end, 4001), max_steps=max_steps)
     except coevo.SimulationError:
         return None
-    species, said = scenario._layout.species, []
+    species, said = model_of(scenario).populations, []
     for name in species:
         depth = run.log10(name)
         if name in found.survivors:

@@ -7,7 +7,7 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from coevo import InputError, Scenario
-from coevo.equations.layout import layout_of
+from coevo.equations.model import sized
 from coevo.limits import MAX_SPECIES, MAX_T_END
 from coevo.models import SYSTEMS
 
@@ -40,12 +40,12 @@ def _values(draw, parameter, shape):
 def scenarios(draw, *, most_species=MAX_SPECIES):
     """Any valid scenario of any built-in system, at any size. Many are too extreme to integrate."""
     system = draw(st.sampled_from(list(SYSTEMS.values())))
-    layout = layout_of(system, tuple(size or draw(st.integers(1, most_species)) for size in system.sizes))
+    model = sized(system, tuple(size or draw(st.integers(1, most_species)) for size in system.sizes))
     given = [p for p in system.parameters if not p.optional or draw(st.booleans())]
-    parameters = {p.name: draw(_values(p, layout.shape(p))) for p in given}
+    parameters = {p.name: draw(_values(p, model.shape(p))) for p in given}
     if "delta" in parameters:
         parameters["beta"] = np.minimum(parameters["beta"], parameters["delta"] / 2)
-    initial = {p.name: draw(_values(p, layout.shape(p))) for p in layout.starts}
+    initial = {p.name: draw(_values(p, model.shape(p))) for p in model.starts}
     t_end = draw(st.floats(0, MAX_T_END, exclude_min=True))
     try:
         return Scenario(system.name, parameters, initial, t_end, title=draw(texts()), notes=draw(texts()))

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 
 import coevo
-from coevo.analysis.equilibria.listing import exact_equilibria
-from coevo.analysis.outcome.result import Outcome
-from coevo.analysis.stability.equilibrium import Equilibrium
+from coevo.analysis.equilibria import exact_equilibria
+from coevo.analysis.outcome import Outcome
+from coevo.analysis.stability import Equilibrium
 from coevo_app.cli.options import AsJson, Output, ScenarioName, Settings, load, note, write, write_json
 
 

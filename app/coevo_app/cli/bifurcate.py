@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import coevo
-from coevo.analysis.bifurcations.diagram import MEANINGS, Branch, Diagram, description
+from coevo.analysis.bifurcations import MEANINGS, Branch, Diagram, description
 from coevo_app.cli.options import (
     AsJson,
     Output,

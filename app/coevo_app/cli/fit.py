@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from coevo.analysis.fit import fitting
-from coevo.data.read import Data, read_data
+from coevo.data import Data, read_data
 from coevo.errors import InputError, quoted
-from coevo.scenario.file import dumps
+from coevo.scenario import dumps
 from coevo_app.cli.options import AsJson, Output, ScenarioName, Settings, load, note, write, write_json
 
 

@@ -13,8 +13,7 @@ import typer
 
 import coevo
 from coevo.analysis.axis import Axis, checked_plane
-from coevo.analysis.maps.result import Sweep
-from coevo.analysis.maps.sweeping import default_side
+from coevo.analysis.maps import Sweep, default_side
 from coevo.arrays import Array
 from coevo.errors import InputError, quoted
 from coevo_app.cli.options import Output, ScenarioName, Settings, load, note, parse_axis, write

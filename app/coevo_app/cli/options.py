@@ -11,7 +11,7 @@ import typer
 
 import coevo
 from coevo.errors import InputError, quoted
-from coevo.scenario.scenario import cautions
+from coevo.scenario import cautions
 from coevo.text import parse_number
 
 ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A preset's name or a scenario file.")]

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import coevo
-from coevo.integration.run import csv_lines
+from coevo.integration import csv_lines
 from coevo.text import parse_number
 from coevo_app.cli.options import Output, ScenarioName, Settings, load, write
 

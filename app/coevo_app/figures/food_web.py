@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from coevo.analysis.food_web.attacks import Link
+from coevo.analysis.food_web import Link
 from coevo_app.figures import style
 from coevo_app.figures.style import Figure
 

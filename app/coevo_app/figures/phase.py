@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from coevo import Run
-from coevo.analysis.stability.equilibrium import Equilibrium
+from coevo.analysis.stability import Equilibrium
 from coevo.arrays import Array
 from coevo_app.figures import style
 from coevo_app.figures.series import GHOST, mark_unfinished, plotted, state_axis

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from coevo import Run
-from coevo.analysis.stability.equilibrium import Equilibrium
+from coevo.analysis.stability import Equilibrium
 from coevo.arrays import Array
-from coevo.integration.problem import Problem
+from coevo.integration import Problem
 from coevo_app.figures import style
 from coevo_app.figures.phase import direction_arrows, equilibrium_markers
 from coevo_app.figures.series import GHOST, mark_unfinished

@@ -7,7 +7,8 @@ import numpy as np
 
 from coevo import Run
 from coevo.arrays import Array
-from coevo.equations.system import TRAIT_SD
+from coevo.equations import TRAIT_SD
+from coevo.scenario import model_of
 from coevo_app.figures import style
 from coevo_app.figures.style import Figure, Trace
 from coevo_app.figures.thinning import peaks_kept
@@ -35,7 +36,7 @@ def trait_sd(run: Run, trait: str) -> float:
 
 
 def densities(run: Run, *, log: bool = False, ghosts: Sequence[Run] = (), now: float | None = None) -> Figure:
-    traces, span = _curves(run, run.scenario._layout.species, log, ghosts, now)
+    traces, span = _curves(run, model_of(run.scenario).populations, log, ghosts, now)
     return _over_time(run, traces, state_axis("density", span, density=True, log=log))
 
 

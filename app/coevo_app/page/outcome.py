@@ -1,7 +1,8 @@
 """The long-run outcome, in words."""
 
 from coevo import Scenario
-from coevo.analysis.outcome.result import Outcome, outcome
+from coevo.analysis.outcome import Outcome, outcome
+from coevo.scenario import model_of
 from coevo_app.figures.style import state_name
 from coevo_app.page.words import listing, number
 from coevo_app.ui.jobs import Job
@@ -23,7 +24,9 @@ def in_words(scenario: Scenario, result: Outcome) -> str:
         "chaos": f"chaos, with Lyapunov exponent {number(result.lyapunov or 0, 2)}",
     }[result.kind]
     lost = [
-        state_name(name, scenario.states) for name in scenario._layout.species if name not in result.survivors
+        state_name(name, scenario.states)
+        for name in model_of(scenario).populations
+        if name not in result.survivors
     ]
     return f"{what}; " + (
         f"{listing(lost)} {'die' if len(lost) > 1 else 'dies'} out" if lost else "all species persist"

@@ -1,7 +1,8 @@
 """The general plots of a run, each with its tools and its summary in words."""
 
 from coevo import Run
-from coevo.analysis.food_web.attacks import links
+from coevo.analysis.food_web import links
+from coevo.scenario import model_of
 from coevo_app.figures import phase, series
 from coevo_app.figures.food_web import food_web
 from coevo_app.figures.style import state_name
@@ -31,7 +32,7 @@ def _summary(run: Run, names: list[str]) -> str:
 def densities(page: Page, now: float | None = None) -> Node:
     run = results.drawn(page).run
     figure = series.densities(run, log=page.flag("log"), ghosts=results.ghosts(page), now=moment(page, now))
-    summary = _summary(run, list(run.scenario._layout.species))
+    summary = _summary(run, list(model_of(run.scenario).populations))
     return plot(
         page, "densities", "Densities", figure, summary, tools=view_checkbox(page, "log", "log scale")
     )
@@ -101,7 +102,7 @@ def web(page: Page) -> Node:
     at = -1 if time is None else int(run.time[:-1].searchsorted(time))
     state = run.values[:, at]
     attacks = links(run.scenario, state)
-    figure = food_web(dict(zip(run.scenario._layout.species, state.tolist(), strict=False)), attacks)
+    figure = food_web(dict(zip(model_of(run.scenario).populations, state.tolist(), strict=False)), attacks)
     summary = "; ".join(
         f"{state_name(link.eater, run.states)} attacks {state_name(link.eaten, run.states)} "
         f"at rate {number(link.attack, 2)}"

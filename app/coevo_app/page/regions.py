@@ -8,7 +8,8 @@ import numpy as np
 from coevo import Scenario
 from coevo.analysis.axis import Axis, overlap
 from coevo.analysis.closed_forms import pairwise
-from coevo.analysis.regions.regimes import criteria, has_regions
+from coevo.analysis.regions import criteria, has_regions
+from coevo.scenario import model_of, values_of
 from coevo_app.figures import regions as drawing
 from coevo_app.figures import style
 from coevo_app.page.words import label, number, variables
@@ -39,7 +40,7 @@ def applies(scenario: Scenario) -> bool:
 
 def _side(page: Page, name: str) -> _Side:
     """Figure 7's range or else the slider's, widened if need be to hold the present value."""
-    parameter, value = page.scenario._layout.find(name).parameter, page.scenario[name]
+    parameter, value = model_of(page.scenario).find(name).parameter, page.scenario[name]
     spans = [parameter.slider]
     if name in _FIGURE_7:
         spans.insert(0, _FIGURE_7[name])
@@ -60,7 +61,7 @@ def _side(page: Page, name: str) -> _Side:
 def regions(page: Page) -> Node:
     scenario = page.scenario
     names = variables(scenario)
-    headline = [name for name in scenario._layout.system.headline if name in names]
+    headline = [name for name in model_of(scenario).headline if name in names]
     first, second = ("tau", "speed_ratio") if pairwise.applies(scenario) else headline[:2]
     x = _side(page, page.choice("regions-x", names, first))
     others = {name: words for name, words in names.items() if not overlap(scenario, name, x.name)}
@@ -73,13 +74,13 @@ def regions(page: Page) -> Node:
         return drawing.backdrop(across, up, found, border=border if pairwise.applies(scenario) else None)
 
     # The regions do not depend on the start, nor on the values along their own axes.
-    layout = scenario._layout
-    fixed = layout.vary(scenario._values, {x.name: 1.0, y.name: 1.0})[: layout.first_state]
-    backdrop = page.cached("regions", (layout, x, y, fixed.tobytes()), draw)
+    model = model_of(scenario)
+    fixed = model.vary(values_of(scenario), {x.name: 1.0, y.name: 1.0})[: model.first_state]
+    backdrop = page.cached("regions", (model, x, y, fixed.tobytes()), draw)
     here = scenario[x.name], scenario[y.name]
     axes = [
         style.axis(style.marked_up(title), (side.low, side.high), exact=True, log=side.log)
-        for side, title in ((x, label(scenario, x.name)), (y, layout.find(y.name).symbol))
+        for side, title in ((x, label(scenario, x.name)), (y, model.find(y.name).symbol))
     ]
 
     def pick(*point: float) -> None:

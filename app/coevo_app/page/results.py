@@ -1,22 +1,20 @@
 """The computations that several views share, each done once per scenario."""
 
-from math import prod
 from typing import NamedTuple
 
 import coevo
 from coevo import Run, Scenario, SimulationError
-from coevo.analysis.equilibria.listing import exact_equilibria, in_order
-from coevo.analysis.equilibria.search import search
-from coevo.analysis.stability.equilibrium import Equilibrium
-from coevo.equations.layout import Layout
-from coevo.integration.engine import choose_engine
-from coevo.integration.problem import OUT_OF_STEPS, Problem, Progress
+from coevo.analysis.equilibria import exact_equilibria, in_order, search
+from coevo.analysis.stability import Equilibrium
+from coevo.equations import Model
+from coevo.integration import OUT_OF_STEPS, Problem, Progress, choose_engine
+from coevo.scenario import model_of
 from coevo_app.ui.jobs import Job
 from coevo_app.ui.page import Page
 
 _MOST_POINTS = 400_000
 _STEPS_IN_A_FRAME = 60_000
-_compiled: set[tuple[Layout, str]] = set()
+_compiled: set[tuple[Model, str]] = set()
 
 
 class Drawn(NamedTuple):
@@ -34,12 +32,12 @@ def compile_for(scenario: Scenario) -> None:
 
         taylor.prepare(Problem.of(scenario))
     _simulate(scenario, 100)
-    _compiled.add((scenario._layout, engine))
+    _compiled.add((model_of(scenario), engine))
 
 
 def compiling(page: Page, scenario: Scenario) -> Job[None] | None:
     """The job that compiles a new model or size; None once it is ready to run."""
-    key = (scenario._layout, choose_engine())
+    key = (model_of(scenario), choose_engine())
     if key in _compiled:
         return None
     job = page.job("compile", key, lambda _: compile_for(scenario))
@@ -62,7 +60,7 @@ def _simulate(scenario: Scenario, max_steps: int | None, progress: Progress | No
 def drawn(page: Page, scenario: Scenario | None = None, slot: str = "run") -> Drawn:
     """The run of `scenario`, by default the page's. What overruns a frame goes on in the background."""
     chosen = scenario or page.scenario
-    budget = max(_STEPS_IN_A_FRAME // prod(chosen._layout.sizes), 4000)
+    budget = max(_STEPS_IN_A_FRAME // model_of(chosen).effort, 4000)
     quick = page.cached(slot, chosen, lambda: _simulate(chosen, budget))
     if OUT_OF_STEPS not in (quick.stopped or ""):
         return quick
@@ -87,7 +85,7 @@ def evolving_twin(page: Page) -> Scenario | None:
 
 
 def evolves(scenario: Scenario) -> bool:
-    return any(scenario[name] != 0 for name in ("sigma_G", "beta_G") if name in scenario._layout.slots)
+    return any(scenario[name] != 0 for name in ("sigma_G", "beta_G") if name in model_of(scenario).slots)
 
 
 def ghosts(page: Page) -> list[Run]:

@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from coevo import InputError
-from coevo.equations.layout import Target
-from coevo.equations.system import GENETIC_SD, TRAIT_SD
-from coevo.scenario.scenario import cautions
+from coevo.equations import GENETIC_SD, TRAIT_SD, Target
+from coevo.scenario import cautions, model_of
 from coevo_app.page import results
 from coevo_app.ui.controls import checkbox, select, slider, text_field
 from coevo_app.ui.nodes import Node, h, symbols
@@ -28,12 +27,12 @@ def parameter_slider(page: Page, name: str, *, key: str | None = None) -> Node:
         return _slider(page, name, key)
     # Most sliders are the same from one frame to the next.
     value, entry = page.scenario[name], page.view.get(f"entry:{name}")
-    state = (page.scenario._layout, name, repr(value), repr(entry), page.dragging)
+    state = (model_of(page.scenario), name, repr(value), repr(entry), page.dragging)
     return page.cached(f"slider:{key or name}", state, lambda: _slider(page, name, key))
 
 
 def _slider(page: Page, name: str, key: str | None) -> Node:
-    scenario, layout = page.scenario, page.scenario._layout
+    scenario, model = page.scenario, model_of(page.scenario)
     if name == "t_end":
         return slider(
             page,
@@ -46,10 +45,10 @@ def _slider(page: Page, name: str, key: str | None) -> Node:
             log=True,
             name=name,
         )
-    whole, menu = layout.find(name), None
+    whole, menu = model.find(name), None
     key, parameter, chosen = key or whole.name, whole.parameter, whole.name
     if whole.slots.size > 1:
-        entries = {entry: _whose(layout.find(entry)) for entry in layout.entries(name)}
+        entries = {entry: _whose(model.find(entry)) for entry in model.entries(name)}
         options = ({whole.name: "all"} if isinstance(scenario[name], float) else {}) | entries
         chosen = page.choice(f"entry:{name}", options)
 
@@ -68,7 +67,7 @@ def _slider(page: Page, name: str, key: str | None) -> Node:
     control = slider(
         page,
         key,
-        layout.find(chosen).symbol,
+        model.find(chosen).symbol,
         parameter.meaning,
         math.nan if undefined else value,
         parameter.slider,
@@ -92,7 +91,7 @@ def _slider(page: Page, name: str, key: str | None) -> Node:
 
 def evolution_switch(page: Page) -> Node | None:
     scenario = page.scenario
-    guilds = scenario._layout.system.evolving
+    guilds = model_of(scenario).system.evolving
     if not guilds:
         return None
 
@@ -117,18 +116,18 @@ def evolution_switch(page: Page) -> Node | None:
 
 
 def sidebar(page: Page) -> Node:
-    scenario, layout = page.scenario, page.scenario._layout
-    headline = layout.system.headline
+    scenario, model = page.scenario, model_of(page.scenario)
+    headline = model.headline
     names = [
-        *(p.name for p in (*layout.system.parameters, *layout.starts)),
-        *(n for n, t in layout.targets.items() if t.derived),
+        *(p.name for p in (*model.parameters, *model.starts)),
+        *(n for n, t in model.targets.items() if t.derived),
     ]
     folds = []
     for group, title in _FOLDS.items():
         controls = [
             parameter_slider(page, name)
             for name in names
-            if name not in headline and layout.find(name).parameter.group == group
+            if name not in headline and model.find(name).parameter.group == group
         ]
         if group == "start":
             controls.append(parameter_slider(page, "t_end"))

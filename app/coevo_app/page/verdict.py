@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from coevo import Scenario
 from coevo.analysis.closed_forms import pairwise
-from coevo.analysis.stability.equilibrium import Equilibrium
+from coevo.analysis.stability import Equilibrium
 from coevo_app.figures.style import state_name
 from coevo_app.page import results
 from coevo_app.page.words import listing, number, told_apart

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from coevo import Scenario
+from coevo.scenario import model_of, values_of
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -30,22 +31,22 @@ def listing(items: Iterable[str]) -> str:
 
 def label(scenario: Scenario, name: str) -> str:
     """A parameter's or start's symbol and meaning, such as "τ, attack breadth"."""
-    target = scenario._layout.find(name)
+    target = model_of(scenario).find(name)
     return f"{target.symbol}, {target.parameter.meaning}"
 
 
 def variables(scenario: Scenario, *, starts: bool = False) -> dict[str, str]:
     """Every name that stands for one number, with its label: parameters, or else starting values."""
-    layout = scenario._layout
+    model = model_of(scenario)
     if starts:
-        return {state: label(scenario, state) for state in layout.states}
+        return {state: label(scenario, state) for state in model.states}
     found: dict[str, str] = {}
-    for name, target in layout.targets.items():
+    for name, target in model.targets.items():
         if target.parameter.group != "start":
             shared = [name] if isinstance(scenario[name], float) else []
-            found |= {entry: label(scenario, entry) for entry in (*shared, *layout.entries(name))}
-    if "speed_ratio" in layout.targets and not layout.named(scenario._values)["beta_G"].any():
+            found |= {entry: label(scenario, entry) for entry in (*shared, *model.entries(name))}
+    if "speed_ratio" in model.targets and not model.named(values_of(scenario))["beta_G"].any():
         found = {name: words for name, words in found.items() if not name.startswith("speed_ratio")}
-    if "heritability" in layout.targets and not layout.named(scenario._values)["sigma"].all():
+    if "heritability" in model.targets and not model.named(values_of(scenario))["sigma"].all():
         found = {name: words for name, words in found.items() if not name.startswith("heritability")}
     return found

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from coevo.scenario.file import dumps
+from coevo.scenario import dumps
 from coevo_app.paths import STATIC, plotly_js
 from coevo_app.shell.tab_list import tabs_of
 from coevo_app.tabs.equations import view as equations

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from coevo import Scenario
+from coevo.scenario import model_of
 from coevo_app.tabs.apparent import view as apparent
 from coevo_app.tabs.bifurcations import view as bifurcations
 from coevo_app.tabs.community import view as community
@@ -28,7 +29,7 @@ class Tab(NamedTuple):
 
 TABS = {
     "explore": Tab("Explore", explore.explore_tab),
-    "selection": Tab("Selection", selection.selection_tab, lambda s: bool(s._layout.system.evolving)),
+    "selection": Tab("Selection", selection.selection_tab, lambda s: bool(model_of(s).system.evolving)),
     "equilibria": Tab("Equilibria", equilibria.equilibria_tab),
     "local-stability": Tab("Local stability", local_stability.local_stability_tab, local_stability.applies),
     "apparent": Tab("Apparent competition", apparent.apparent_tab, apparent.applies),

@@ -7,11 +7,10 @@ from functools import cache, partial
 import coevo
 from coevo import InputError, Scenario
 from coevo.exports import SUFFIXES, export
-from coevo.integration.engine import choose_engine
-from coevo.integration.run import csv_lines
+from coevo.integration import choose_engine, csv_lines
 from coevo.limits import MAX_SCENARIO_BYTES
 from coevo.models import SYSTEMS
-from coevo.scenario.file import dumps, loads, preset
+from coevo.scenario import dumps, loads, model_of, preset
 from coevo_app.page import results
 from coevo_app.shell.report import report
 from coevo_app.tabs.runs import view as runs
@@ -34,13 +33,11 @@ def _presets_of(model: str) -> dict[str, Scenario]:
 
 def _choosers(page: Page) -> list[Node]:
     scenario, origin = page.scenario, page.work.origin
-    system = scenario._layout.system
+    system = model_of(scenario).system
     if SYSTEMS.get(system.name) is not system:
         page.memory["own model"] = scenario
     own: Scenario | None = page.memory.get("own model")
-    models = {name: one.title for name, one in SYSTEMS.items()} | (
-        {"": own._layout.system.title} if own else {}
-    )
+    models = {name: one.title for name, one in SYSTEMS.items()} | ({"": model_of(own).title} if own else {})
 
     def open_model(name: str) -> None:
         offered = _presets_of(name)
@@ -89,7 +86,7 @@ def _share_menu(page: Page) -> Node:
         page.download(_filename(page.scenario, ".toml"), "application/toml", dumps(page.scenario))
 
     def open_file(_: str, data: bytes) -> None:
-        page.load(loads(data, model=page.scenario._layout.system))
+        page.load(loads(data, model=model_of(page.scenario).system))
 
     copy = h("button", "Copy link", type="button", data_copy_link=True)
     return _menu(

@@ -9,9 +9,9 @@ from typing import Any
 from urllib.parse import unquote
 
 from coevo import InputError, Scenario
-from coevo.equations.system import System
+from coevo.equations import System
 from coevo.limits import MAX_LINK_BYTES, MAX_SCENARIO_BYTES
-from coevo.scenario.file import dumps, loads
+from coevo.scenario import dumps, loads
 
 MAX_PINS = 6
 _PREFIX = "#s="

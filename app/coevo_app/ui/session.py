@@ -15,6 +15,7 @@ import numpy as np
 
 from coevo import InputError
 from coevo.limits import MAX_DATA_BYTES
+from coevo.scenario import model_of
 from coevo_app.figures.style import DARK
 from coevo_app.paths import plotly_js
 from coevo_app.ui.jobs import report_fault
@@ -108,7 +109,7 @@ class Session:
     def _open(self, link: object) -> bool:
         if not (isinstance(link, str) and is_link(link)):
             return False
-        self.page.work = from_link(link, self.page.scenario._layout.system)
+        self.page.work = from_link(link, model_of(self.page.scenario).system)
         return True
 
     def _draw(self, reply: dict[str, Any], fallback: Work) -> None:

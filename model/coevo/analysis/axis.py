@@ -8,7 +8,7 @@ import numpy as np
 from coevo.arrays import Array
 from coevo.errors import InputError, quoted
 from coevo.limits import MAX_MAP_SIDE
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario, model_of
 
 #: (name, low, high, count)
 AxisSpec = tuple[str, float, float, int]
@@ -21,7 +21,7 @@ class Axis(NamedTuple):
 
 def checked_range(scenario: Scenario, name: str, low: float, high: float) -> str:
     """The proper spelling of `name`, once both ends are known to be allowed."""
-    name = scenario._layout.find(name).name
+    name = model_of(scenario).find(name).name
     for end in (low, high):
         scenario.replace({name: end})
     if not (np.ndim(low) == np.ndim(high) == 0 and low < high < np.inf):
@@ -46,7 +46,7 @@ def checked_plane(scenario: Scenario, x: AxisSpec, y: AxisSpec) -> tuple[Axis, A
             )
         if count == 1 and low == high:
             scenario.replace({name: low})
-            name = scenario._layout.find(name).name
+            name = model_of(scenario).find(name).name
         else:
             name = checked_range(scenario, name, low, high)
         axes.append(Axis(name, np.linspace(low, high, count)))
@@ -63,5 +63,5 @@ def checked_plane(scenario: Scenario, x: AxisSpec, y: AxisSpec) -> tuple[Axis, A
 
 def overlap(scenario: Scenario, first: str, second: str) -> bool:
     """Whether two names set some of the same values, as `sigma_G` and `speed_ratio` do."""
-    find = scenario._layout.find
+    find = model_of(scenario).find
     return not set(find(first).slots.flat).isdisjoint(find(second).slots.flat)

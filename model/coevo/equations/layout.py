@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 from math import prod
 from typing import Any
 
@@ -43,7 +42,7 @@ class Target:
 
 
 class Layout:
-    """The names and positions for one system at one size. Get it from `layout_of`."""
+    """The names and positions for one system at one size."""
 
     def __init__(self, system: System, sizes: tuple[int, ...]) -> None:
         self.system, self.sizes = system, sizes
@@ -56,7 +55,7 @@ class Layout:
             self.slots[parameter.name] = self.size + np.arange(prod(shape)).reshape(shape)
             self.size += prod(shape)
         self.states = tuple(f"{p.name}_{k + 1}" for p in self.starts for k in range(self.count[p.per]))
-        self.species = self.states[: sum(sizes)]
+        self.populations = self.states[: sum(sizes)]
         self.first_state = self.size - len(self.states)
 
         self.targets = {p.name: Target(p.name, p, self.slots[p.name]) for p in system.parameters}
@@ -138,8 +137,3 @@ class Layout:
 
 def entry_name(name: str, entry: tuple[int, ...] | list[int]) -> str:
     return f"{name}[{','.join(str(index + 1) for index in entry)}]" if entry else name
-
-
-@lru_cache(maxsize=256)
-def layout_of(system: System, sizes: tuple[int, ...]) -> Layout:
-    return Layout(system, sizes)

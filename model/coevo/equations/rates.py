@@ -1,7 +1,7 @@
 """The equations of motion, derived from a system's mean fitness."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ _COMPLEX_STEP = 1e-40
 
 
 class Equations:
-    """One system at one size. Get it from `equations_of`.
+    """One system at one size. Get it from `Model.equations`.
 
     `rates` holds each species' per-capita growth, then each trait's velocity, in terms of `state` and of
     `constants`: the parameter-only terms, which are worked out once a run.
@@ -29,11 +29,12 @@ class Equations:
     """
 
     def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        self.symbols = symbols = Symbols(layout)
+        self.symbols = symbols = Symbols(
+            {p: layout.shape(p) for p in (*layout.system.parameters, *layout.starts)}
+        )
         self.parameters = symbols.flat[: layout.first_state]
         self.state = symbols.flat[layout.first_state :]
-        self.species_count = len(layout.species)
+        self.species_count = len(layout.populations)
         self.written_fitness = [sympy.sympify(w) for w in layout.system.fitness(symbols)]
         self.definitions: dict[Symbol, Expr] = {}
         for symbol, expression in symbols.definitions.items():
@@ -42,7 +43,7 @@ class Equations:
 
         #: For each trait, in state order: the species that carries it, and its genetic SD.
         self.carriers = [
-            (layout.species.index(f"{guild}_{k + 1}"), getattr(symbols, GENETIC_SD[guild])[k])
+            (layout.populations.index(f"{guild}_{k + 1}"), getattr(symbols, GENETIC_SD[guild])[k])
             for guild in layout.system.evolving
             for k in range(layout.count[guild])
         ]
@@ -155,8 +156,3 @@ def vectorize(arguments: Sequence[Sequence[Symbol]], expressions: Sequence[Expr]
         return result
 
     return evaluate
-
-
-@lru_cache(maxsize=64)
-def equations_of(layout: Layout) -> Equations:
-    return Equations(layout)

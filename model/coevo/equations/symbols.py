@@ -1,12 +1,13 @@
 """The SymPy symbols in which a system writes its fitness."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from sympy import Expr, S, Symbol
 
-from coevo.equations.layout import Layout
+from coevo.equations.parameters import Parameter
 
 # Names that generated code has for its own terms. A user's parameter may be called the same.
 _TAKEN = re.compile(r"(c|shared|present)(_\d+)+|e|lookout")
@@ -18,19 +19,18 @@ class Symbols:
     A guild without a trait has mean and SD zero. Competitors are `N`. Loop over `predators` and `prey`.
     """
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, shapes: Mapping[Parameter, tuple[int, ...]]) -> None:
         self.flat: list[Symbol] = []
         self.labels: dict[Symbol, str] = {}
         self.definitions: dict[Symbol, Expr] = {}
-        self._numbered = max(layout.sizes) > 1
+        self._numbered = any(size > 1 for shape in shapes.values() for size in shape)
         self._by_name: dict[str, Any] = {}
-        for parameter in (*layout.system.parameters, *layout.starts):
-            shape = layout.shape(parameter)
+        for parameter, shape in shapes.items():
             made = [self._symbol(parameter.name, parameter.symbol, entry) for entry in np.ndindex(shape)]
             self._by_name[parameter.name] = np.array(made, dtype=object).reshape(shape)[()]
             self.flat += made
         self.M = self._by_name.get("predator", [])
-        self.N = self._by_name[layout.system.guilds[-1]]
+        self.N = self._by_name["prey" if "prey" in self._by_name else "species"]
         self.predators, self.prey = range(len(self.M)), range(len(self.N))
         self.m = self._by_name.get("predator_trait", [S.Zero] * len(self.M))
         self.n = self._by_name.get("prey_trait", [S.Zero] * len(self.N))

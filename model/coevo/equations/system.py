@@ -1,18 +1,13 @@
 """What defines a system: its parameters and its mean fitnesses."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from sympy import Expr
 
 from coevo.arrays import Array
 from coevo.equations.parameters import Parameter
-
-if TYPE_CHECKING:
-    from coevo.equations.symbols import Symbols
+from coevo.equations.symbols import Symbols
 
 GENETIC_SD = {"predator": "sigma_G", "prey": "beta_G"}
 TRAIT_SD = {"predator": "sigma", "prey": "beta"}

@@ -1,7 +1,7 @@
 """The model and its values, written for other tools."""
 
 from coevo.errors import match_name
-from coevo.scenario.scenario import Scenario, require_scenario
+from coevo.scenario import Scenario, require_scenario
 
 #: Each format's usual file suffix.
 SUFFIXES = {"sbml": ".xml", "xpp": ".ode", "python": ".py"}

@@ -14,9 +14,8 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.printing.str import StrPrinter
 
-from coevo.equations.rates import equations_of
 from coevo.errors import InputError
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario, model_of, values_of
 
 #: The functions that SBML, XPPAUT and Python all have, by SymPy's name, in the spelling of the first two.
 FUNCTIONS = {
@@ -43,18 +42,18 @@ class Formulas:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        layout = scenario._layout
-        equations = equations_of(layout)
+        model = model_of(scenario)
+        equations = model.equations
         flat = equations.symbols.flat
-        self.values = dict(zip(flat, scenario._values.tolist(), strict=True))
-        self.states = dict(zip(equations.state, layout.states, strict=True))
+        self.values = dict(zip(flat, values_of(scenario).tolist(), strict=True))
+        self.states = dict(zip(equations.state, model.states, strict=True))
         self.densities = equations.state[: equations.species_count]
         self.traits = equations.state[equations.species_count :]
 
         absent = {symbol: sympy.oo for symbol, value in self.values.items() if value == math.inf}
         self.parameters = []
-        for parameter in layout.system.parameters:
-            slots = layout.slots[parameter.name]
+        for parameter in model.parameters:
+            slots = model.slots[parameter.name]
             entries = {
                 flat[slots[entry]]: "".join(f"_{k + 1}" for k in entry if slots.size > 1)
                 for entry in np.ndindex(slots.shape)

@@ -11,7 +11,7 @@ from typing import Any
 from sympy import Expr
 
 from coevo.exports.formulas import FUNCTIONS, Formulas, Names, Printer, printable
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario, model_of
 
 _COMPARTMENT = "habitat"
 
@@ -24,7 +24,7 @@ def write(scenario: Scenario) -> str:
 
     document = libsbml.SBMLDocument(3, 1)
     model = document.createModel()
-    model.setName(_name(scenario.title or scenario._layout.system.title))
+    model.setName(_name(scenario.title or model_of(scenario).title))
     model.setNotes(_notes(scenario))
     compartment = model.createCompartment()
     compartment.setId(_COMPARTMENT)
@@ -101,7 +101,7 @@ def _name(text: str) -> str:
 
 
 def _notes(scenario: Scenario) -> str:
-    system = scenario._layout.system
+    system = model_of(scenario).system
     lines = [
         f"{system.title}. Source: {system.source}." if system.source else f"{system.title}.",
         f"Exported from Coevo. Simulate from time 0 to {scenario.t_end!r}.",

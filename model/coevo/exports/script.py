@@ -7,7 +7,7 @@ from typing import Any
 
 from coevo.exports.formulas import FUNCTIONS, Formulas, Names, Printer
 from coevo.models import SYSTEMS
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario, model_of
 
 _WITH_COEVO = '''\
 """Repeats a Coevo run and prints it as CSV."""
@@ -67,7 +67,7 @@ for moment, variables in zip(time, solution.y.T, strict=True):
 
 
 def write(scenario: Scenario) -> str:
-    if SYSTEMS.get(scenario.model) is not scenario._layout.system:
+    if SYSTEMS.get(scenario.model) is not model_of(scenario).system:
         return _standing_alone(scenario)
     arguments = [
         f"model={scenario.model!r},",

@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from coevo.exports.formulas import FUNCTIONS, Family, Formulas, Names, Printer
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario, model_of
 
 _LONGEST_NAME = 9
 _LONGEST_FORMULA = 240
@@ -52,7 +52,7 @@ class _File:
             self.names[symbol] = made[len(made) // 2]
 
     def text(self) -> str:
-        scenario, system = self.scenario, self.scenario._layout.system
+        scenario, system = self.scenario, model_of(self.scenario).system
         self.lines += _comment(scenario.title)[:2] + _comment(f"{system.title}, exported from Coevo")[:2]
         self.lines += ["#", "# Names are short because XPPAUT ignores letter case and limits their length."]
         self.lines += [f"#   {self.columns[s]} is {state}" for s, state in self.formulas.states.items()]

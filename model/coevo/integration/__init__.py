@@ -1,1 +1,22 @@
 """From a scenario to a run."""
+
+from coevo.integration.engine import HOW_TO_GET_HEYOKA, choose_engine
+from coevo.integration.ensemble import HUGE_LOG, Ensemble, Leg
+from coevo.integration.problem import OUT_OF_STEPS, Problem, Progress
+from coevo.integration.run import Run, SimulationError, csv_lines
+from coevo.integration.simulation import simulate
+
+__all__ = [
+    "HOW_TO_GET_HEYOKA",
+    "HUGE_LOG",
+    "OUT_OF_STEPS",
+    "Ensemble",
+    "Leg",
+    "Problem",
+    "Progress",
+    "Run",
+    "SimulationError",
+    "choose_engine",
+    "csv_lines",
+    "simulate",
+]

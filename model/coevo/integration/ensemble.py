@@ -34,6 +34,7 @@ class Ensemble:
 
     def __init__(self, problem: Problem, engine: str, tick: Callable[[], object]) -> None:
         self.problem, self.equations, self.tick = problem, problem.equations, tick
+        self.model = problem.model
         self.species = self.equations.species_count
         self.on_lsoda = np.full(problem.start.shape[1], engine == "scipy")
         self._settings, self._failures = problem.settings, np.zeros(len(self.on_lsoda), int)
@@ -77,7 +78,7 @@ class Ensemble:
     def _lsoda(self, cell: int, start: Array, times: Array, max_steps: int) -> Path:
         size, allowed = len(self.equations.state), max_steps * _EVALUATIONS_PER_STEP
         constants, present = self.problem.constants[:, cell], self.problem.present[:, cell]
-        problem = Problem(self.equations, constants, present, start[:size])
+        problem = Problem(self.model, constants, present, start[:size])
         return lsoda_leg.integrate(problem, start[size:], times, allowed, self.tick)
 
     def trace(self, cells: Array, start: Array, span: Array, count: int) -> Array:

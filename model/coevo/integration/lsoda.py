@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 
 from coevo.arrays import Array
-from coevo.equations.rates import Equations, lambdify
+from coevo.equations import Equations, lambdify
 from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem, Progress
 
 TOLERANCE = 1e-11

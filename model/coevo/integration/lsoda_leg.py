@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.equations.rates import Equations, lambdify
+from coevo.equations import Equations, lambdify
 from coevo.integration.lsoda import compiled_rates
 from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem
 

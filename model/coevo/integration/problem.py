@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.equations.rates import Equations, equations_of
-from coevo.scenario.scenario import Scenario
+from coevo.equations import Equations, Model
+from coevo.scenario import Scenario, model_of, values_of
 
 #: Told the share of the work done; may raise to cancel.
 Progress = Callable[[float], None]
@@ -25,21 +25,25 @@ DIVERGED = "a value grew beyond what the computer can hold"
 class Problem:
     """Arrays have the further axes of the values that they were made from."""
 
-    equations: Equations
+    model: Model
     constants: Array
     present: Array
     start: Array
 
     @classmethod
     def of(cls, scenario: Scenario, values: Array | None = None) -> "Problem":
-        """The scenario's problem; or many at once, given `values` from `Layout.vary`."""
-        layout = scenario._layout
-        values = scenario._values if values is None else values
-        equations, count = equations_of(layout), len(layout.species)
-        start = values[layout.first_state :].copy()
+        """The scenario's problem; or many at once, given `values` from `Model.vary`."""
+        model = model_of(scenario)
+        values = values_of(scenario) if values is None else values
+        equations, count = model.equations, len(model.populations)
+        start = values[model.first_state :].copy()
         present = start[:count] > 0
         start[:count] = np.log(np.where(present, start[:count], 1.0))
-        return cls(equations, equations.constants_at(values), present, start)
+        return cls(model, equations.constants_at(values), present, start)
+
+    @property
+    def equations(self) -> Equations:
+        return self.model.equations
 
     @property
     def settings(self) -> Array:

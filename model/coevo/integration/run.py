@@ -9,7 +9,7 @@ import numpy as np
 
 from coevo.arrays import Array
 from coevo.errors import match_name
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario, model_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,14 +33,14 @@ class Run:
 
     def log10(self, species: str) -> Array:
         """A density's logarithm, still exact where the density is too small for a float."""
-        row = self.states.index(match_name(species, self.scenario._layout.species, "species"))
+        row = self.states.index(match_name(species, model_of(self.scenario).populations, "species"))
         absent = self.scenario[self.states[row]] == 0
         return np.full(len(self.time), -np.inf) if absent else self._logged[row] / np.log(10)
 
     def continued(self) -> Scenario:
         """The scenario that starts where this run ends. A very rare species restarts at 1e-300, not at 0."""
         end = dict(zip(self.states, self.values[:, -1].tolist(), strict=True))
-        for species in self.scenario._layout.species:
+        for species in model_of(self.scenario).populations:
             if self.scenario[species] > 0:
                 end[species] = max(end[species], 1e-300)
         return self.scenario.replace(end)

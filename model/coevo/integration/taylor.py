@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 
 from coevo.arrays import Array
-from coevo.equations.rates import Equations
+from coevo.equations import Equations
 from coevo.integration import lsoda
 from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem, Progress
 
@@ -174,7 +174,7 @@ def _integrate_guarded(problem: Problem, times: Array, max_steps: int, progress:
     if done < len(times) and stopped != OUT_OF_STEPS:
         # Stiff, or so fast that the Taylor series overflowed: LSODA goes on from the last good sample.
         last = np.concatenate(pieces)[-1]
-        resumed = Problem(problem.equations, problem.constants, problem.present, last)
+        resumed = Problem(problem.model, problem.constants, problem.present, last)
         rest = lsoda.integrate(resumed, times[done - 1 :], max_steps - steps, progress=progress)
         return Path(np.concatenate([*pieces, rest.rows[1:]]), steps + rest.steps, rest.stopped)
     return Path(np.concatenate(pieces), steps, stopped)

@@ -12,7 +12,7 @@ import heyoka
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.equations.rates import Equations
+from coevo.equations import Equations
 from coevo.integration.taylor import Translator, needs_compact_mode
 
 TOLERANCE = 1e-11

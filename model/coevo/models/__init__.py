@@ -1,6 +1,6 @@
 """The built-in systems, in the order that menus list them."""
 
-from coevo.equations.system import System
+from coevo.equations import System
 from coevo.models import (
     apparent_competition,
     capacity_tradeoff,

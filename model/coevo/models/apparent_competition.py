@@ -1,7 +1,6 @@
 """One evolving predator on two prey without traits: θ is the best predator trait for each."""
 
-from coevo.equations.parameters import CAPACITY, GROWTH, PREDATION
-from coevo.equations.system import System
+from coevo.equations import CAPACITY, GROWTH, PREDATION, System
 from coevo.models import coevolution
 
 SYSTEM = System(

@@ -6,9 +6,7 @@ import numpy as np
 from sympy import Expr, exp, sqrt
 
 from coevo.arrays import Array
-from coevo.equations.parameters import CAPACITY, GROWTH, PHI, PREDATION, PREY_VARIATION, Parameter
-from coevo.equations.symbols import Symbols
-from coevo.equations.system import System
+from coevo.equations import CAPACITY, GROWTH, PHI, PREDATION, PREY_VARIATION, Parameter, Symbols, System
 from coevo.errors import InputError
 from coevo.models.predation import with_predation
 

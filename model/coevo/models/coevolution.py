@@ -2,9 +2,7 @@
 
 from sympy import Expr
 
-from coevo.equations.parameters import CAPACITY, GROWTH, PREDATION, PREY_VARIATION
-from coevo.equations.symbols import Symbols
-from coevo.equations.system import System
+from coevo.equations import CAPACITY, GROWTH, PREDATION, PREY_VARIATION, Symbols, System
 from coevo.models.predation import with_predation
 
 

@@ -4,9 +4,7 @@ from dataclasses import replace
 
 from sympy import Expr
 
-from coevo.equations.parameters import CAPACITY, GROWTH, Parameter
-from coevo.equations.symbols import Symbols
-from coevo.equations.system import System
+from coevo.equations import CAPACITY, GROWTH, Parameter, Symbols, System
 
 
 def fitness(s: Symbols) -> list[Expr]:

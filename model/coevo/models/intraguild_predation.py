@@ -4,9 +4,7 @@ from dataclasses import replace
 
 from sympy import Expr, exp, sqrt
 
-from coevo.equations.parameters import ALPHA, EFFICIENCY, TAU, THETA
-from coevo.equations.symbols import Symbols
-from coevo.equations.system import System
+from coevo.equations import ALPHA, EFFICIENCY, TAU, THETA, Symbols, System
 from coevo.models import stabilizing_selection
 
 BETWEEN_PREDATORS = tuple(

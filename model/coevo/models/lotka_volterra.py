@@ -4,9 +4,7 @@ from dataclasses import replace
 
 from sympy import Expr
 
-from coevo.equations.parameters import ALPHA, CAPACITY, DEATH, EFFICIENCY, GROWTH
-from coevo.equations.symbols import Symbols
-from coevo.equations.system import System
+from coevo.equations import ALPHA, CAPACITY, DEATH, EFFICIENCY, GROWTH, Symbols, System
 
 
 def fitness(s: Symbols) -> list[Expr]:

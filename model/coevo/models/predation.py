@@ -2,7 +2,7 @@
 
 from sympy import Add, Expr, exp, sqrt
 
-from coevo.equations.symbols import Symbols
+from coevo.equations import Symbols
 
 
 def attack_rate(s: Symbols, i: int, j: int) -> Expr:

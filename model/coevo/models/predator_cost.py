@@ -2,9 +2,7 @@
 
 from sympy import Expr
 
-from coevo.equations.parameters import Parameter
-from coevo.equations.symbols import Symbols
-from coevo.equations.system import System
+from coevo.equations import Parameter, Symbols, System
 from coevo.models import stabilizing_selection
 from coevo.models.predation import with_predation
 

@@ -2,9 +2,7 @@
 
 from sympy import Expr, exp, sqrt
 
-from coevo.equations.parameters import CAPACITY, PHI, PREDATION, PREY_VARIATION, Parameter
-from coevo.equations.symbols import Symbols
-from coevo.equations.system import System
+from coevo.equations import CAPACITY, PHI, PREDATION, PREY_VARIATION, Parameter, Symbols, System
 from coevo.models.predation import with_predation
 
 RHO = Parameter("rho", "ρ", "peak prey growth rate", per="prey", slider=(0.01, 1.5))

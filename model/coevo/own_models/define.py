@@ -10,11 +10,7 @@ from weakref import WeakValueDictionary
 from sympy import Add, Expr, exp
 
 from coevo.arrays import Array
-from coevo.equations.averaging import TRAITS, Averager
-from coevo.equations.averaging_check import MAX_NODES, AverageCheck
-from coevo.equations.parameters import Parameter
-from coevo.equations.symbols import Symbols
-from coevo.equations.system import System
+from coevo.equations import MAX_NODES, TRAITS, AverageCheck, Averager, Parameter, Symbols, System
 from coevo.errors import InputError, quoted
 from coevo.models import SYSTEMS
 from coevo.own_models.individual import FAMILIAR, VARIATION, check_distinct, checked_parameters, expression_of

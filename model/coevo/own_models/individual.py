@@ -12,8 +12,7 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
-from coevo.equations.averaging import TRAITS
-from coevo.equations.parameters import BETA, BETA_G, SIGMA, SIGMA_G, Parameter
+from coevo.equations import BETA, BETA_G, SIGMA, SIGMA_G, TRAITS, Parameter
 from coevo.errors import InputError, quoted
 from coevo.models import SYSTEMS
 

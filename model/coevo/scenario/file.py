@@ -9,7 +9,7 @@ from typing import Any
 
 import tomli_w
 
-from coevo.equations.system import System
+from coevo.equations import System
 from coevo.errors import InputError, match_name, quoted
 from coevo.limits import MAX_SCENARIO_BYTES
 from coevo.scenario.scenario import Scenario

@@ -11,9 +11,17 @@ from typing import Any, NoReturn
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.equations.layout import Layout, Target, entry_name, layout_of
-from coevo.equations.parameters import SPEED_RATIO, Parameter
-from coevo.equations.system import GENETIC_SD, TRAIT_SD, System
+from coevo.equations import (
+    GENETIC_SD,
+    SPEED_RATIO,
+    TRAIT_SD,
+    Model,
+    Parameter,
+    System,
+    Target,
+    entry_name,
+    sized,
+)
 from coevo.errors import InputError, match_name, quoted
 from coevo.limits import MAX_SPECIES, MAX_T_END
 from coevo.models import SYSTEMS
@@ -27,7 +35,7 @@ class Scenario:
     `scenario[name]` reads a value by any name that `replace` takes.
     """
 
-    _layout: Layout
+    _model: Model
     _values: Array
     t_end: float
     title: str
@@ -44,27 +52,27 @@ class Scenario:
         notes: str = "",
     ) -> None:
         system = model if isinstance(model, System) else SYSTEMS[match_name(model, SYSTEMS, "model")]
-        layout = layout_of(system, _sizes(system, initial))
-        values = np.full(layout.size, np.nan)
+        built = sized(system, _sizes(system, initial))
+        values = np.full(built.size, np.nan)
         for parameter in system.parameters:
             if parameter.optional:
-                values[layout.slots[parameter.name]] = np.inf
+                values[built.slots[parameter.name]] = np.inf
         for table, names in (("parameters", parameters), ("initial", initial)):
             for name in names:
-                home = "initial" if layout.find(name).parameter.group == "start" else "parameters"
+                home = "initial" if built.find(name).parameter.group == "start" else "parameters"
                 if home != table:
                     raise InputError(f"{name} is under [{table}], but belongs under [{home}]. Move it there.")
-        _assign(layout, values, {**parameters, **initial})
-        for parameter in (*system.parameters, *layout.starts):
-            if np.isnan(values[layout.slots[parameter.name]]).any():
+        _assign(built, values, {**parameters, **initial})
+        for parameter in (*system.parameters, *built.starts):
+            if np.isnan(values[built.slots[parameter.name]]).any():
                 table = "initial" if parameter.group == "start" else "parameters"
                 raise InputError(
                     f"{parameter.name} (the {parameter.meaning}) is missing, and the model "
                     f"{system.name} needs it. Add it under [{table}]."
                 )
-        self._fill(layout, values, t_end, title, notes)
+        self._fill(built, values, t_end, title, notes)
 
-    def _fill(self, layout: Layout, values: Array, t_end: Any, title: Any, notes: Any) -> Scenario:
+    def _fill(self, model: Model, values: Array, t_end: Any, title: Any, notes: Any) -> Scenario:
         t_end = _number(t_end, "t_end")
         if not 0 < t_end <= MAX_T_END:
             raise InputError(
@@ -74,41 +82,39 @@ class Scenario:
         for name, text in (("title", title), ("notes", notes)):
             if not isinstance(text, str) or any("\ud800" <= letter <= "\udfff" for letter in text):
                 raise InputError(f"{name} = {quoted(text)} is not text. Write it in double quotes.")
-        if layout.system.check:
-            layout.system.check(layout.named(values))
+        if model.system.check:
+            model.system.check(model.named(values))
         values.flags.writeable = False
-        vars(self).update(_layout=layout, _values=values, t_end=t_end, title=title, notes=notes)
+        vars(self).update(_model=model, _values=values, t_end=t_end, title=title, notes=notes)
         return self
 
     @property
     def model(self) -> str:
-        return self._layout.system.name
+        return self._model.name
 
     @property
     def states(self) -> tuple[str, ...]:
         """The state names: densities, then mean traits."""
-        return self._layout.states
+        return self._model.states
 
     @property
     def parameters(self) -> Mapping[str, Any]:
-        given = [p for p in self._layout.system.parameters if self[p.name] != math.inf]
+        given = [p for p in self._model.parameters if self[p.name] != math.inf]
         return MappingProxyType({p.name: self[p.name] for p in given})
 
     @property
     def initial(self) -> Mapping[str, Any]:
-        starts = {
-            p.name: tuple(self._values[self._layout.slots[p.name]].tolist()) for p in self._layout.starts
-        }
+        starts = {p.name: tuple(self._values[self._model.slots[p.name]].tolist()) for p in self._model.starts}
         return MappingProxyType({name: row if len(row) > 1 else row[0] for name, row in starts.items()})
 
     def __getitem__(self, name: str) -> Any:
         """One number where all species agree; otherwise a tuple, or a tuple of rows."""
         if name.lower() == "t_end":
             return self.t_end
-        target = self._layout.find(name)
+        target = self._model.find(name)
         if target.slots.size == 1 and not target.derived:
             return self._values.item(target.slots.item())
-        found = self._layout.read(self._values, target)
+        found = self._model.read(self._values, target)
         numbers = found.ravel().tolist()
         if len(numbers) == 1 or len(set(map(repr, numbers))) == 1:
             return numbers[0]
@@ -120,16 +126,16 @@ class Scenario:
         settings = {name: getattr(self, name) for name in _SETTINGS}
         for name in [name for name in wanted if name.strip().lower() in _SETTINGS]:
             settings[name.strip().lower()] = wanted.pop(name)
-        layout = self._layout
+        model = self._model
         if any(
-            _length(new) not in (None, layout.count.get(n.lower()))
+            _length(new) not in (None, model.count.get(n.lower()))
             for n, new in wanted.items()
-            if n.lower() in layout.count
+            if n.lower() in model.count
         ):
             return self._resized(wanted, settings)
         values = self._values.copy()
-        _assign(layout, values, wanted)
-        return object.__new__(Scenario)._fill(layout, values, **settings)
+        _assign(model, values, wanted)
+        return object.__new__(Scenario)._fill(model, values, **settings)
 
     def _resized(self, wanted: dict[str, Any], settings: dict[str, Any]) -> Scenario:
         parameters = dict(self.parameters)
@@ -141,12 +147,12 @@ class Scenario:
                 later[name] = new
             else:
                 table[match_name(name, table, "name")] = new
-        return Scenario(self._layout.system, parameters, initial, **settings).replace(later)
+        return Scenario(self._model.system, parameters, initial, **settings).replace(later)
 
     def _key(self) -> tuple[object, ...]:
         return (
-            self._layout.system,
-            self._layout.sizes,
+            self._model.system,
+            self._model.sizes,
             *self._values.tolist(),
             self.t_end,
             self.title,
@@ -166,7 +172,7 @@ class Scenario:
         self.__setattr__(name, None)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        system = self._layout.system
+        system = self._model.system
         model = system.name if SYSTEMS.get(system.name) is system else system
         return _unpickle, (
             model,
@@ -194,6 +200,20 @@ def _unpickle(model: Any, parameters: Any, initial: Any, t_end: float, title: st
     return Scenario(model, parameters, initial, t_end, title=title, notes=notes)
 
 
+def model_of(scenario: Scenario) -> Model:
+    return scenario._model
+
+
+def values_of(scenario: Scenario) -> Array:
+    """The scenario as one read-only vector: the parameters, then the start. Its model knows the names."""
+    return scenario._values
+
+
+def start_of(scenario: Scenario) -> Array:
+    """The starting state, in plain densities."""
+    return scenario._values[scenario._model.first_state :]
+
+
 def require_scenario(given: object) -> None:
     if not isinstance(given, Scenario):
         raise InputError(f"{quoted(given)} is not a scenario. Get one from coevo.load(name_or_path).")
@@ -201,8 +221,8 @@ def require_scenario(given: object) -> None:
 
 def cautions(scenario: Scenario) -> list[str]:
     """What is allowed in a scenario but deserves a visible note."""
-    named, found = scenario._layout.named(scenario._values), []
-    for guild in scenario._layout.system.evolving:
+    named, found = scenario._model.named(scenario._values), []
+    for guild in scenario._model.system.evolving:
         if np.any(named[GENETIC_SD[guild]] > named[TRAIT_SD[guild]] * (1 + 1e-12)):
             found.append(
                 f"The {guild}'s heritability is above 1 ({GENETIC_SD[guild]} exceeds {TRAIT_SD[guild]}): "
@@ -274,22 +294,22 @@ def _shaped(value: Any, target: Target) -> Array | float:
     return np.reshape(checked, shape)
 
 
-def _assign(layout: Layout, values: Array, wanted: Mapping[str, Any]) -> None:
+def _assign(model: Model, values: Array, wanted: Mapping[str, Any]) -> None:
     """Apply changes: whole parameters, then single entries, then the ratios that depend on them."""
-    changes = [(layout.find(name), name, new) for name, new in wanted.items()]
+    changes = [(model.find(name), name, new) for name, new in wanted.items()]
     written: dict[tuple[int, ...], str] = {}
     for target, name, new in sorted(changes, key=lambda change: (change[0].derived, -change[0].slots.size)):
         earlier = written.setdefault(tuple(target.slots.ravel().tolist()), name)
         if earlier != name:
             raise InputError(f"{earlier} and {name} both set the same value. Keep one of them.")
         number = _shaped(new, target)
-        layout.write(values, target, number)
+        model.write(values, target, number)
         if target.derived:
-            _check_ratio(layout, values, target)
+            _check_ratio(model, values, target)
 
 
-def _check_ratio(layout: Layout, values: Array, target: Target) -> None:
-    if not np.isfinite(layout.read(values, target)).all():
+def _check_ratio(model: Model, values: Array, target: Target) -> None:
+    if not np.isfinite(model.read(values, target)).all():
         held = "beta_G" if target.parameter is SPEED_RATIO else "sigma"
         raise InputError(
             f"{target.name} cannot be set: it fixes sigma_G relative to {held}, which is zero, missing or "

@@ -9,7 +9,7 @@ import numpy as np
 from coevo import Run
 from coevo.analysis.closed_forms.apparent import Community, feasible
 from coevo.analysis.closed_forms.compound import Compound
-from coevo.analysis.stability.equilibrium import Equilibrium
+from coevo.analysis.stability import Equilibrium
 from coevo.arrays import Array
 from coevo_app.figures import style
 from coevo_app.figures.phase import STABILITY_SYMBOLS, equilibrium_markers

@@ -6,7 +6,7 @@ import coevo
 from coevo.analysis.closed_forms import apparent
 from coevo.analysis.closed_forms.apparent import Community
 from coevo.analysis.closed_forms.compound import Compound
-from coevo.analysis.stability.equilibrium import Equilibrium
+from coevo.analysis.stability import Equilibrium
 from coevo.arrays import Array
 from coevo_app.figures import style
 from coevo_app.page import results

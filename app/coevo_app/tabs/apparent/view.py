@@ -9,6 +9,7 @@ from coevo import InputError, Scenario
 from coevo.analysis.closed_forms import apparent
 from coevo.analysis.closed_forms.apparent import PRESENT, Community
 from coevo.models import apparent_competition
+from coevo.scenario import model_of
 from coevo_app.figures.style import state_name
 from coevo_app.page import results
 from coevo_app.page.verdict import residents
@@ -27,7 +28,7 @@ _NO_EFFECT = 1e-3
 
 
 def applies(scenario: Scenario) -> bool:
-    return scenario._layout.system is apparent_competition.SYSTEM
+    return model_of(scenario).system is apparent_competition.SYSTEM
 
 
 def _needs_rates() -> Node:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from coevo.analysis.bifurcations.diagram import Branch, Diagram, stretches
-from coevo.analysis.bifurcations.field import is_logarithmic
+from coevo.analysis.bifurcations import Branch, Diagram, is_logarithmic, stretches
 from coevo.arrays import Array
+from coevo.scenario import model_of
 from coevo_app.figures import style
 from coevo_app.figures.style import Figure, Trace
 
@@ -75,7 +75,7 @@ def pace_traces(diagram: Diagram, kind: str, colour: str) -> list[Trace]:
 
 def _curves(diagram: Diagram, heights: Heights, colour: str) -> list[Trace]:
     pieces: dict[tuple[str, str, bool], list[Array]] = defaultdict(list)
-    everyone = len(diagram.scenario._layout.species)
+    everyone = len(model_of(diagram.scenario).populations)
     for branch in diagram.branches:
         minor = "stable" not in branch.stability and len(branch.species) < everyone
         for stability, first, last in stretches(branch):
@@ -136,7 +136,7 @@ def _special(diagram: Diagram, heights: Heights) -> list[Trace]:
 
     places = np.array([spot[1:] for spot in spots])
     reach = np.ptp(style.extent(*(curve for branch in diagram.branches for curve in heights(branch))))
-    parameter = diagram.scenario._layout.find(diagram.name).parameter
+    parameter = model_of(diagram.scenario).find(diagram.name).parameter
     scale = np.log if is_logarithmic(parameter, diagram.low, diagram.high) else np.asarray
     across = scale(places[:, 0]) / np.ptp(scale([diagram.low, diagram.high]))
     lettered: list[int] = []

@@ -5,9 +5,16 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from coevo import InputError, Scenario
-from coevo.analysis.bifurcations.compute import Work, checked_span
-from coevo.analysis.bifurcations.diagram import MEANINGS, Diagram, SpecialPoint, description
-from coevo.analysis.bifurcations.field import is_logarithmic
+from coevo.analysis.bifurcations import (
+    MEANINGS,
+    Diagram,
+    SpecialPoint,
+    Work,
+    checked_span,
+    description,
+    is_logarithmic,
+)
+from coevo.scenario import model_of, values_of
 from coevo_app.figures import style
 from coevo_app.page.words import label, listing, number, variables
 from coevo_app.tabs.bifurcations import figures as drawing
@@ -28,19 +35,19 @@ class _Span(NamedTuple):
 
 
 def bifurcations_tab(page: Page) -> Node:
-    scenario, layout = page.scenario, page.scenario._layout
+    scenario, model = page.scenario, model_of(page.scenario)
     names = _parameters(scenario)
-    first = next((name for name in (*layout.system.headline, "d") if name in names), None)
+    first = next((name for name in (*model.headline, "d") if name in names), None)
     span = _span(page, page.choice("bifurcations-x", names, first))
-    states = {state: style.state_name(state, layout.states) for state in layout.states}
+    states = {state: style.state_name(state, model.states) for state in model.states}
     state = page.choice("bifurcations-y", states)
 
     def work(job: Job[Diagram]) -> Diagram:
         return Work(scenario, *span, job.report, lambda partial: job.report(None, partial)).run()
 
     # The diagram does not depend on the value along its own axis, so moving that only moves the marker.
-    others = layout.vary(scenario._values, {span.name: 1.0}).tobytes()
-    job = page.job("bifurcations", (layout, span, others, scenario.t_end), work)
+    others = model.vary(values_of(scenario), {span.name: 1.0}).tobytes()
+    job = page.job("bifurcations", (model, span, others, scenario.t_end), work)
 
     def set_range(low: float, high: float) -> None:
         checked_span(scenario, span.name, low, high)
@@ -75,10 +82,10 @@ def bifurcations_tab(page: Page) -> Node:
 
 def _parameters(scenario: Scenario) -> dict[str, str]:
     """A trait that cannot evolve is a parameter too."""
-    names, layout = variables(scenario), scenario._layout
+    names, model = variables(scenario), model_of(scenario)
     for guild, genetic in (("predator", "sigma_G"), ("prey", "beta_G")):
-        if guild in layout.system.evolving:
-            for k, spread in enumerate(scenario._values[layout.slots[genetic]]):
+        if guild in model.system.evolving:
+            for k, spread in enumerate(values_of(scenario)[model.slots[genetic]]):
                 if spread == 0:
                     names[f"{guild}_trait_{k + 1}"] = label(scenario, f"{guild}_trait_{k + 1}")
     return names
@@ -99,7 +106,7 @@ def _span(page: Page, name: str) -> _Span:
     typed = isinstance(kept, list) and len(kept) == 3 and kept[0] == name and all(map(is_number, kept[1:]))
     if typed and allowed(*kept[1:]):
         return _Span(name, float(kept[1]), float(kept[2]))
-    parameter = scenario._layout.find(name).parameter
+    parameter = model_of(scenario).find(name).parameter
     # Far below a speed ratio of 0.5, cycles become extremely long.
     low, high = (0.5, 3.0) if parameter.name == "speed_ratio" and value >= 0.5 else parameter.slider
     if 1e-100 < abs(value) < 1e100 and not low <= value <= high:
@@ -117,7 +124,7 @@ def _span(page: Page, name: str) -> _Span:
 
 
 def _axis(scenario: Scenario, span: _Span) -> dict[str, Any]:
-    log = is_logarithmic(scenario._layout.find(span.name).parameter, span.low, span.high)
+    log = is_logarithmic(model_of(scenario).find(span.name).parameter, span.low, span.high)
     return style.axis(style.marked_up(label(scenario, span.name)), span[1:], exact=True, log=log)
 
 

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from coevo import Scenario
-from coevo.equations.layout import entry_name
+from coevo.equations import entry_name
 from coevo.limits import MAX_SPECIES
-from coevo.scenario.community import with_species_added, with_species_removed
+from coevo.scenario import model_of, with_species_added, with_species_removed
 from coevo_app.page import panels
 from coevo_app.page.sliders import parameter_slider
 from coevo_app.page.words import label, number
@@ -19,13 +19,13 @@ from coevo_app.ui.page import Page
 
 
 def applies(scenario: Scenario) -> bool:
-    layout = scenario._layout
-    return "predator" in layout.count and (None in layout.system.sizes or len(layout.species) > 2)
+    model = model_of(scenario)
+    return "predator" in model.count and (None in model.system.sizes or len(model.populations) > 2)
 
 
 def community_tab(page: Page) -> Node:
-    scenario, layout = page.scenario, page.scenario._layout
-    described = (*layout.starts, *layout.system.parameters)
+    scenario, model = page.scenario, model_of(page.scenario)
+    described = (*model.starts, *model.parameters)
     cells = [name for p in described if p.per != "one" for name in _cell_names(scenario, p.name)]
     selected = page.choice("cell", cells)
     pairs = {p.name: label(scenario, p.name) for p in described if p.per == "pair"}
@@ -43,7 +43,7 @@ def community_tab(page: Page) -> Node:
         )
 
     def guild_table(guild: str, fixed: int | None) -> Node:
-        columns, count = [p for p in described if p.per == guild], layout.count[guild]
+        columns, count = [p for p in described if p.per == guild], model.count[guild]
 
         def remove(k: int) -> Node | None:
             if fixed or count == 1:
@@ -72,10 +72,10 @@ def community_tab(page: Page) -> Node:
 
     tables = [
         guild_table(guild, fixed)
-        for guild, fixed in zip(layout.system.guilds, layout.system.sizes, strict=True)
+        for guild, fixed in zip(model.system.guilds, model.system.sizes, strict=True)
     ]
     if pairs:
-        shown, (predators, prey) = page.choice("pair", pairs), layout.sizes
+        shown, (predators, prey) = page.choice("pair", pairs), model.sizes
         header: list[Child] = [
             view_select(page, "pair", "Value of each pair", pairs, hide_label=True),
             *(f"prey {j + 1}" for j in range(prey)),
@@ -102,4 +102,4 @@ def community_tab(page: Page) -> Node:
 
 
 def _cell_names(scenario: Scenario, name: str) -> list[str]:
-    return [entry_name(name, entry) for entry in np.ndindex(scenario._layout.slots[name].shape)]
+    return [entry_name(name, entry) for entry in np.ndindex(model_of(scenario).slots[name].shape)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from coevo import Run
 from coevo.arrays import Array
-from coevo.data.read import Data
+from coevo.data import Data
 from coevo_app.figures import series, style
 from coevo_app.figures.style import Figure, Trace
 from coevo_app.figures.thinning import peaks_kept

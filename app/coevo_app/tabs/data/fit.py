@@ -5,9 +5,9 @@ import re
 from typing import NamedTuple
 
 from coevo import Scenario
-from coevo.analysis.fit.fitting import Fit, fit
-from coevo.analysis.fit.problem import MAX_FREE
-from coevo.data.read import Data
+from coevo.analysis.fit import MAX_FREE, Fit, fit
+from coevo.data import Data
+from coevo.scenario import model_of, values_of
 from coevo_app.page.words import label, number
 from coevo_app.ui.controls import button, checkbox, progress, table, view_select
 from coevo_app.ui.jobs import Job
@@ -32,8 +32,8 @@ class Request(NamedTuple):
 def job_of(page: Page, data: Data, matches: dict[str, str]) -> Job[Fit] | None:
     """The last fit asked for, as long as it is of this model, table and scale."""
     asked: Request | None = page.memory.get(_REQUEST)
-    now = (page.scenario._layout, data, tuple(matches.items()), page.choice("data-scale", SCALES))
-    if asked is None or (asked.scenario._layout, asked.data, asked.matches, asked.scale) != now:
+    now = (model_of(page.scenario), data, tuple(matches.items()), page.choice("data-scale", SCALES))
+    if asked is None or (model_of(asked.scenario), asked.data, asked.matches, asked.scale) != now:
         return None
     return page.job(
         "fit",
@@ -50,25 +50,23 @@ def on_offer(page: Page, job: Job[Fit] | None) -> Fit | None:
 
 
 def _is_applied(page: Page, result: Fit) -> bool:
-    return bool((page.scenario._values == result.scenario._values).all())
+    return bool((values_of(page.scenario) == values_of(result.scenario)).all())
 
 
 def _options(scenario: Scenario) -> dict[str, list[str]]:
-    layout = scenario._layout
-    starts = layout.states if len(layout.states) <= 8 else [start.name for start in layout.starts]
-    return {"Parameters": [p.name for p in layout.system.parameters], "Starts": list(starts)}
+    model = model_of(scenario)
+    starts = model.states if len(model.states) <= 8 else [start.name for start in model.starts]
+    return {"Parameters": [p.name for p in model.parameters], "Starts": list(starts)}
 
 
 def _free(page: Page, matches: dict[str, str]) -> list[str]:
     """The viewer's choice; else the ecological parameters, if they are few, and the matched starts."""
-    layout, chosen = page.scenario._layout, page.view.get("data-free")
+    model, chosen = model_of(page.scenario), page.view.get("data-free")
     if not isinstance(chosen, list):
         usual = [
-            p.name
-            for p in layout.system.parameters
-            if p.group == "ecology" and page.scenario[p.name] != math.inf
+            p.name for p in model.parameters if p.group == "ecology" and page.scenario[p.name] != math.inf
         ]
-        few = sum(layout.slots[name].size for name in usual) <= MAX_FREE // 2
+        few = sum(model.slots[name].size for name in usual) <= MAX_FREE // 2
         chosen = [*usual * few, *matches.values(), *(state.rpartition("_")[0] for state in matches.values())]
     return [name for names in _options(page.scenario).values() for name in names if name in chosen]
 
@@ -80,7 +78,7 @@ def chooser(page: Page, data: Data, matches: dict[str, str], job: Job[Fit] | Non
         def switch(on: bool) -> None:
             page.set_view("data-free", [other for other in free if other != name] + [name] * on)
 
-        target = scenario._layout.find(name)
+        target = model_of(scenario).find(name)
         words = [symbols(target.symbol), h("span.unseen", f", {target.parameter.meaning}")]
         return h(
             "span", checkbox(f"data-free-{name}", words, name in free, switch), title=label(scenario, name)
@@ -117,7 +115,7 @@ def _in_symbols(warning: str, result: Fit) -> Node | str:
     """A warning about fitted values, naming them as the table does. Others may quote the viewer's text."""
     if not warning.startswith("The data "):
         return warning
-    spelled = {name: result.scenario._layout.find(name).symbol for name in result.values}
+    spelled = {name: model_of(result.scenario).find(name).symbol for name in result.values}
     return symbols(re.sub(r"\w+(\[[0-9,]+\])?", lambda word: spelled.get(word[0], word[0]), warning))
 
 
@@ -133,7 +131,7 @@ def outcome(page: Page, job: Job[Fit] | None) -> Node:
         page.edit(result.scenario.replace(title=page.scenario.title, notes=page.scenario.notes))
 
     def row(name: str) -> list[Node | str]:
-        target, error = result.scenario._layout.find(name), result.errors[name]
+        target, error = model_of(result.scenario).find(name), result.errors[name]
         words = h("span", symbols(target.symbol), " ", h("span.note", target.parameter.meaning))
         return [
             words,

@@ -7,8 +7,9 @@ import numpy as np
 
 import coevo
 from coevo import InputError, Scenario
-from coevo.data.read import EXAMPLE, Data, parse_data
+from coevo.data import EXAMPLE, Data, parse_data
 from coevo.limits import MAX_DATA_BYTES
+from coevo.scenario import model_of
 from coevo_app.figures.style import state_name
 from coevo_app.tabs.data.figures import short
 from coevo_app.ui.controls import button, refusal, select, upload
@@ -132,7 +133,7 @@ def matches(page: Page, data: Data) -> dict[str, str]:
     """Each matched column's state: the viewer's choice, or else a guess."""
     chosen, scenario = page.view.get("data-columns"), page.scenario
     if not isinstance(chosen, dict):
-        return page.cached("data guess", (data, scenario._layout), lambda: _guess(data, scenario))
+        return page.cached("data guess", (data, model_of(scenario)), lambda: _guess(data, scenario))
     return {column: chosen[column] for column in data.columns if chosen.get(column) in scenario.states}
 
 
@@ -146,7 +147,7 @@ def _guess(data: Data, scenario: Scenario) -> dict[str, str]:
         stem = f"{guild}_trait" if "trait" in spelled[column] else guild
         left = [s for s in scenario.states if s.rpartition("_")[0] == stem and s not in found.values()]
         found |= {column: left[0]} if left else {}
-    species = scenario._layout.species
+    species = model_of(scenario).populations
     if found:
         return {column: found[column] for column in columns if column in found}
     first = list(columns[: len(species)])

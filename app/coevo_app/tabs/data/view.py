@@ -6,10 +6,10 @@ import numpy as np
 
 import coevo
 from coevo import InputError, Run, SimulationError
-from coevo.analysis.fit.fitting import Fit
-from coevo.analysis.fit.problem import Observations
+from coevo.analysis.fit import Fit, Observations
 from coevo.arrays import Array
-from coevo.data.read import Data
+from coevo.data import Data
+from coevo.scenario import model_of
 from coevo_app.figures.style import state_name
 from coevo_app.page import results
 from coevo_app.page.words import number
@@ -66,7 +66,7 @@ def _plots(page: Page, data: Data, matches: dict[str, str], offered: Fit | None)
     try:
         observations = page.cached(
             "data observations",
-            (data, page.scenario._layout, tuple(matches.items()), scale),
+            (data, model_of(page.scenario), tuple(matches.items()), scale),
             lambda: Observations(page.scenario, data, matches, scale),
         )
     except InputError as error:

@@ -7,9 +7,9 @@ from functools import lru_cache
 import numpy as np
 import sympy
 
-from coevo.equations.layout import Layout
-from coevo.equations.rates import Equations, equations_of
-from coevo.integration.engine import HOW_TO_GET_HEYOKA, choose_engine
+from coevo.equations import Equations, Model
+from coevo.integration import HOW_TO_GET_HEYOKA, choose_engine
+from coevo.scenario import model_of, values_of
 from coevo_app.figures.style import SUBSCRIPT
 from coevo_app.page.words import number
 from coevo_app.ui.controls import table
@@ -20,11 +20,13 @@ _MOST_TERMS = 400
 
 
 @lru_cache(maxsize=16)
-def _sections(layout: Layout) -> dict[str, list[str]]:
-    equations = equations_of(layout)
+def _sections(model: Model) -> dict[str, list[str]]:
+    equations = model.equations
     names = {s: re.sub(SUBSCRIPT, r"_{\1}", text) for s, text in equations.symbols.labels.items()}
     # In a large community every species has the same form, so each guild's first stands for the rest.
-    shown = [k for k, name in enumerate(layout.species) if len(layout.species) <= 3 or name.endswith("_1")]
+    shown = [
+        k for k, name in enumerate(model.populations) if len(model.populations) <= 3 or name.endswith("_1")
+    ]
 
     def latex(expression: sympy.Expr) -> str:
         if sympy.count_ops(expression) > _MOST_TERMS:
@@ -36,8 +38,8 @@ def _sections(layout: Layout) -> dict[str, list[str]]:
         )
 
     def fitness(k: int) -> str:
-        guild, index = layout.species[k].split("_")
-        return ("W" if guild == "predator" else "Y") + (f"_{{{index}}}" if max(layout.sizes) > 1 else "")
+        guild, index = model.populations[k].split("_")
+        return ("W" if guild == "predator" else "Y") + (f"_{{{index}}}" if max(model.sizes) > 1 else "")
 
     ecology, evolution, gradients = [], [], []
     for k in shown:
@@ -78,34 +80,34 @@ def _gradient(equations: Equations, written: sympy.Expr, trait: sympy.Symbol) ->
 
 
 def equations_tab(page: Page) -> Node:
-    scenario, layout = page.scenario, page.scenario._layout
+    scenario, model = page.scenario, model_of(page.scenario)
     blocks = [
         h(
             ".card" + ".wide" * (title == "where"),
             h("h3", title),
             h(".row", (math(line, block=True) for line in lines)),
         )
-        for title, lines in _sections(layout).items()
+        for title, lines in _sections(model).items()
     ]
 
     def values(name: str) -> str:
-        rows = layout.named(scenario._values)[name]
+        rows = model.named(values_of(scenario))[name]
         if isinstance(scenario[name], float):
             return number(scenario[name], 6)
         return "; ".join(", ".join(number(value, 6) for value in row) for row in np.atleast_2d(rows))
 
     rows: Iterable[list[Child]] = (
         [symbols(p.symbol), p.meaning, h("code", p.name), values(p.name)]
-        for p in (*layout.system.parameters, *layout.starts)
+        for p in (*model.parameters, *model.starts)
     )
-    alike = " Other species and pairs follow the same pattern." if len(layout.species) > 2 else ""
+    alike = " Other species and pairs follow the same pattern." if len(model.populations) > 2 else ""
     engine = "Integrated with heyoka's Taylor method, in log densities."
     if choose_engine() != "heyoka":
         engine = f"Integrated with SciPy's LSODA. heyoka is many times faster. {HOW_TO_GET_HEYOKA}"
     return h(
         ".stack",
-        h("h2", layout.system.title),
-        h("p.note", f"{layout.system.source}.{alike}"),
+        h("h2", model.title),
+        h("p.note", f"{model.source}.{alike}"),
         h(".columns.spaced", blocks),
         table("Parameters and starting values", ["Symbol", "Meaning", "Name in files", "Value"], rows),
         h("p.note", engine),

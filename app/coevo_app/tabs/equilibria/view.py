@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 import coevo
-from coevo.analysis.stability.equilibrium import Equilibrium
+from coevo.analysis.stability import Equilibrium
+from coevo.scenario import model_of
 from coevo_app.figures.style import state_name
 from coevo_app.page import panels, results
 from coevo_app.page.verdict import leading_rate, residents
@@ -94,7 +95,7 @@ def equilibria_table(page: Page) -> Node:
             numbered = sorted(numbered, key=lambda item: (item[1].stability != "stable", -item[0]))[
                 :_SHORT_LIST
             ]
-    traits = ["Mean traits"] if page.scenario._layout.system.evolving else []
+    traits = ["Mean traits"] if model_of(page.scenario).system.evolving else []
     header = ["Equilibrium", "Stability", "Densities", *traits, "Invasion rates", "Eigenvalues", "Nudge"]
     notes = ["An absent species can invade if its invasion rate is above 0."]
     if any(e.free for e in found.equilibria):

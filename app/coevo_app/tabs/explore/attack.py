@@ -6,7 +6,8 @@ import numpy as np
 
 from coevo import Scenario
 from coevo.arrays import Array
-from coevo.integration.problem import Problem
+from coevo.integration import Problem
+from coevo.scenario import model_of, values_of
 from coevo_app.page import panels, results
 from coevo_app.page.words import number
 from coevo_app.tabs.explore import attack_figure as drawing
@@ -18,8 +19,8 @@ _PREDATOR, _PREY = 0, 1
 
 
 def applies(scenario: Scenario) -> bool:
-    layout = scenario._layout
-    return layout.sizes == (1, 1) and len(layout.system.evolving) == 2
+    model = model_of(scenario)
+    return model.sizes == (1, 1) and len(model.system.evolving) == 2
 
 
 def _rates(scenario: Scenario, values: Array, prey_trait: float, differences: Array) -> Array:
@@ -40,8 +41,8 @@ def attack_curves(scenario: Scenario, predator_trait: float, prey_trait: float) 
     offsets = np.outer([reach, min(4 * breadth, reach)], np.linspace(-1, 1, 161))
     differences = np.unique([*(best + offsets.ravel()), best, now])
     # A population with no variation is made of identical individuals.
-    alike = scenario._layout.vary(scenario._values, {"sigma": 0.0, "beta": 0.0})
-    individual, mean = (_rates(scenario, v, prey_trait, differences) for v in (alike, scenario._values))
+    alike = model_of(scenario).vary(values_of(scenario), {"sigma": 0.0, "beta": 0.0})
+    individual, mean = (_rates(scenario, v, prey_trait, differences) for v in (alike, values_of(scenario)))
     at_now, at_best = differences.searchsorted([now, best]).tolist()
     return drawing.AttackCurves(differences, individual, mean, at_now, at_best, spread)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from coevo import Run, Scenario
 from coevo.analysis.closed_forms import competition, lotka_volterra
-from coevo.analysis.stability.linear import Linear
+from coevo.analysis.stability import Linear
 from coevo_app.figures import plane as drawing
 from coevo_app.figures.plane import Window
 from coevo_app.figures.style import state_name

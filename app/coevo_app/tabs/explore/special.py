@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from coevo.equations.system import System
+from coevo.equations import System
 from coevo.models import apparent_competition, competition, lotka_volterra
 from coevo_app.page.verdict import Verdict
 from coevo_app.tabs.apparent import psi as apparent_psi

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from coevo import Scenario
+from coevo.scenario import model_of
 from coevo_app.page import panels, regions, results
 from coevo_app.page.outcome import in_words, outcome_job
 from coevo_app.page.verdict import Verdict, general_verdict
@@ -15,12 +16,12 @@ from coevo_app.ui.page import Page
 
 
 def _special(scenario: Scenario) -> Special:
-    return SPECIAL.get(scenario._layout.system, Special())
+    return SPECIAL.get(model_of(scenario).system, Special())
 
 
 def panels_of(scenario: Scenario) -> dict[str, Callable[[Page], Node]]:
     """The single plots that a scenario can show, by name."""
-    system = scenario._layout.system
+    system = model_of(scenario).system
     found: dict[str, Callable[[Page], Node]] = {
         "densities": panels.densities,
         "phase": panels.phase_plane,
@@ -64,7 +65,7 @@ def verdict(page: Page) -> Node:
 
 def explore_tab(page: Page) -> Node:
     available = panels_of(page.scenario)
-    fourth = "web" if len(page.scenario._layout.species) > 2 else "regions"
+    fourth = "web" if len(model_of(page.scenario).populations) > 2 else "regions"
     names = _special(page.scenario).explore or ("densities", "phase", "traits", fourth)
     chosen = dict.fromkeys(name if name in available else "eigenvalues" for name in names)
     return h(".stack", verdict(page), h(".plots", (available[name](page) for name in chosen)))

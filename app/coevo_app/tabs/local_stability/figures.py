@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from coevo.analysis.stability.linear import Linear, Response
+from coevo.analysis.stability import Linear, Response
 from coevo_app.figures import style
 from coevo_app.figures.phase import direction_arrows
 from coevo_app.figures.plane import vector_field

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coevo import InputError, Scenario
-from coevo.analysis.stability.equilibrium import Equilibrium
-from coevo.analysis.stability.linear import Linear, Response, respond
+from coevo.analysis.stability import Equilibrium, Linear, Response, respond
 from coevo.arrays import Array
 from coevo_app.figures import style
 from coevo_app.page import results

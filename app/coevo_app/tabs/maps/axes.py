@@ -10,6 +10,7 @@ from coevo import InputError, Scenario
 from coevo.analysis.axis import Axis, checked_range, overlap
 from coevo.analysis.closed_forms import pairwise
 from coevo.arrays import Array
+from coevo.scenario import model_of
 from coevo_app.page.words import variables
 from coevo_app.ui.controls import number_field, view_select
 from coevo_app.ui.nodes import Node, h
@@ -53,7 +54,7 @@ def _is_span(low: Any, high: Any) -> bool:
 
 def _usual_span(scenario: Scenario, name: str) -> tuple[float, float]:
     """A range that holds the present value, and that the model allows."""
-    parameter, value = scenario._layout.find(name).parameter, scenario[name]
+    parameter, value = model_of(scenario).find(name).parameter, scenario[name]
     usual = _USUAL.get(name, _USUAL_TRAITS if "_trait_" in name else parameter.slider)
     low, high = usual if usual[0] <= value <= usual[1] else parameter.slider
     if 1e-90 < abs(value) < 1e90 and not low <= value <= high:
@@ -73,7 +74,7 @@ def _side(page: Page, key: str, options: dict[str, str], default: list[str]) -> 
     if not (isinstance(kept, list) and len(kept) == 2 and _is_span(*kept)):
         kept = _usual_span(page.scenario, name)
     low, high = map(float, kept)
-    by_factors = page.scenario._layout.find(name).parameter.log and (name != "tau" or high > 0.25)
+    by_factors = model_of(page.scenario).find(name).parameter.log and (name != "tau" or high > 0.25)
     return Side(key, tuple(options.items()), name, low, high, by_factors and 0 < 30 * low < high)
 
 
@@ -85,7 +86,7 @@ def sides(page: Page, basins: bool) -> tuple[Side, Side]:
         usual = [*traits, *(["prey_1"] if len(traits) != 1 else []), *names]
     else:
         usual = ["tau", "speed_ratio"] if pairwise.applies(scenario) else []
-        usual += scenario._layout.system.headline
+        usual += model_of(scenario).headline
     x = _side(page, f"{prefix}-x", names, usual)
     others = {name: words for name, words in names.items() if not overlap(scenario, name, x.name)}
     return x, _side(page, f"{prefix}-y", others, usual)

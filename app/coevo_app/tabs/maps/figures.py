@@ -6,9 +6,9 @@ import numpy as np
 from contourpy import contour_generator
 
 from coevo.analysis.axis import Axis
-from coevo.analysis.maps.result import Sweep
-from coevo.analysis.outcome.verdicts import KINDS, Remark
-from coevo.analysis.regions.regimes import Criteria
+from coevo.analysis.maps import Sweep
+from coevo.analysis.outcome import KINDS, Remark
+from coevo.analysis.regions import Criteria
 from coevo.arrays import Array
 from coevo_app.figures import style
 from coevo_app.figures.placing import roomiest

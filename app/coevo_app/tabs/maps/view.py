@@ -4,12 +4,11 @@ import numpy as np
 
 from coevo import Scenario
 from coevo.analysis.axis import checked_plane
-from coevo.analysis.maps.result import Sweep
-from coevo.analysis.maps.sweeping import default_side, fill
-from coevo.analysis.outcome.classify import default_budget
-from coevo.analysis.outcome.verdicts import WORDS, Remark
-from coevo.analysis.regions.regimes import criteria
-from coevo.integration.engine import choose_engine
+from coevo.analysis.maps import Sweep, default_side, fill
+from coevo.analysis.outcome import WORDS, Remark, default_budget
+from coevo.analysis.regions import criteria
+from coevo.integration import choose_engine
+from coevo.scenario import model_of, values_of
 from coevo_app.figures import style
 from coevo_app.page import regions
 from coevo_app.page.words import label, number
@@ -78,7 +77,7 @@ def _attractors(result: Sweep) -> list[str]:
 
 
 def maps_tab(page: Page) -> Node:
-    scenario, layout = page.scenario, page.scenario._layout
+    scenario, model = page.scenario, model_of(page.scenario)
     basins = page.choice("maps-over", _MODES) == "starts"
     x, y = sides(page, basins)
     colourings = {key: words for key, words in drawing.COLOURINGS.items() if basins or key != "attractor"}
@@ -88,7 +87,7 @@ def maps_tab(page: Page) -> Node:
     size = int(page.choice("maps-size", sizes, str(usual)))
 
     # The map does not depend on the duration, nor on the values along its own axes.
-    plane = (layout, x[2:], y[2:], layout.vary(scenario._values, {x.name: 1.0, y.name: 1.0}).tobytes())
+    plane = (model, x[2:], y[2:], model.vary(values_of(scenario), {x.name: 1.0, y.name: 1.0}).tobytes())
     job: Job[Sweep] = page.job("map", (plane, size), lambda job: _compute(scenario, x, y, size, job))
     # The state first: a job that finishes between these two lines must not pass off its sketch as done.
     status = progress(page, job, "Simulating every cell")
@@ -115,7 +114,7 @@ def maps_tab(page: Page) -> Node:
     cells, shares, attractors = page.cached("map", (result, colouring), draw)
     x_title, y_title = label(scenario, x.name), label(scenario, y.name)
     # A long title would not fit beside the plot on a phone.
-    titles = (x_title, y_title if len(y_title) < 30 else layout.find(y.name).symbol)
+    titles = (x_title, y_title if len(y_title) < 30 else model.find(y.name).symbol)
     across, up = (
         style.axis(style.marked_up(title), (side.low, side.high), exact=True, log=side.log)
         for side, title in zip((x, y), titles, strict=True)

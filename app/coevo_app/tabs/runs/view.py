@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from coevo import InputError, Scenario
+from coevo.scenario import model_of
 from coevo_app.page import panels
 from coevo_app.page.outcome import in_words, outcome_job
 from coevo_app.page.words import number
@@ -28,11 +29,11 @@ def _unpin(page: Page, index: int) -> None:
 
 def _facts(scenario: Scenario) -> dict[str, object]:
     """Everything that could differ, by its heading."""
-    layout = scenario._layout
-    names = [*(["speed_ratio"] if "speed_ratio" in layout.targets else []), *layout.slots]
-    facts: dict[str, object] = {"model": layout.system.title, "duration": scenario.t_end}
+    model = model_of(scenario)
+    names = [*(["speed_ratio"] if "speed_ratio" in model.targets else []), *model.slots]
+    facts: dict[str, object] = {"model": model.title, "duration": scenario.t_end}
     for name in names:
-        target = layout.find(name)
+        target = model.find(name)
         facts["start of " * (target.parameter.group == "start") + target.symbol] = scenario[name]
     return facts
 

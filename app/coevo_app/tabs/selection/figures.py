@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coevo.analysis.selection.landscapes import Landscape
+from coevo.analysis.selection import Landscape
 from coevo.arrays import Array
 from coevo_app.figures import style
 from coevo_app.figures.style import Figure

@@ -3,8 +3,9 @@
 import numpy as np
 
 from coevo import Run
-from coevo.analysis.selection.landscapes import Landscape, landscapes
+from coevo.analysis.selection import Landscape, landscapes
 from coevo.arrays import Array
+from coevo.scenario import model_of, values_of
 from coevo_app.figures.series import mark_unfinished, trait_sd
 from coevo_app.figures.style import state_name
 from coevo_app.page import panels, results
@@ -20,9 +21,9 @@ _PACES = {"1": "normal", "0.25": "slow", "0.05": "very slow"}
 
 def _window(run: Run, at: int, sds: list[float]) -> Array:
     """The traits to show: all that the run visits, or those near the present if they run far away."""
-    layout = run.scenario._layout
-    visited = run.values[len(layout.species) :]
-    named = layout.named(run.scenario._values)
+    model = model_of(run.scenario)
+    visited = run.values[len(model.populations) :]
+    named = model.named(values_of(run.scenario))
     room = max(3 * max(sds), 0.3) + float(np.max(np.abs(named.get("theta", 0))))
     if np.ptp(visited) > 10 * room:
         visited = visited[:, at]
@@ -53,7 +54,7 @@ def selection_tab(page: Page) -> Node:
 
     sampled = page.cached("landscapes", run, sample)
     plots = []
-    for guild in run.scenario._layout.system.evolving:
+    for guild in model_of(run.scenario).system.evolving:
         members = [one for one in everyone if one.species.startswith(guild)]
         others = [one for one in everyone if not one.species.startswith(guild)]
         usual = drawing.Usual.among(

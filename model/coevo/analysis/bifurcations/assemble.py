@@ -21,10 +21,10 @@ def branch_of(field: Field, traced: Traced) -> Branch:
 
     def named(parts: Array) -> dict[str, Array]:
         states = [field.whole(part, moving, at) for part, at in zip(parts, positions, strict=True)]
-        return dict(zip(field.layout.states, np.array(states).T + 0.0, strict=True))
+        return dict(zip(field.model.states, np.array(states).T + 0.0, strict=True))
 
     species = tuple(
-        name for name, here in zip(field.layout.species, traced.curve.present, strict=True) if here
+        name for name, here in zip(field.model.populations, traced.curve.present, strict=True) if here
     )
     values, stability = field.value(positions), np.array([point.stability for point in points])
     if isinstance(traced, PeriodicBranch):
@@ -99,7 +99,7 @@ def extrema_of(field: Field, samples: Sequence[Sample]) -> dict[str, Extrema]:
         return {}
     values = field.value(np.array([sample.position for sample in samples]))
     found = {}
-    for row, name in enumerate(field.layout.states):
+    for row, name in enumerate(field.model.states):
         heights = [sample.extrema[row] for sample in samples]
         found[name] = Extrema(np.repeat(values, list(map(len, heights))), np.concatenate(heights))
     return found

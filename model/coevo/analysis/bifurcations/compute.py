@@ -13,8 +13,8 @@ from coevo.analysis.bifurcations.field import Field
 from coevo.analysis.bifurcations.periodic_branches import Hopf, PeriodicBranches
 from coevo.analysis.bifurcations.steady_branches import Seed, SteadyBranches
 from coevo.errors import InputError, quoted
-from coevo.integration.engine import choose_engine
-from coevo.scenario.scenario import Scenario, require_scenario
+from coevo.integration import choose_engine
+from coevo.scenario import Scenario, require_scenario
 
 MAX_SAMPLES = 2000
 _SAMPLES = {"heyoka": 80, "scipy": 16}
@@ -161,7 +161,7 @@ class Work:
                 self._branches[curve] = branch_of(field, curve)
         branches, notes = tuple(self._branches[curve] for curve in traced), list(self.notes)
         if field.reference is not None:
-            held = field.layout.states[field.reference]
+            held = field.model.states[field.reference]
             notes.append(f"Only differences between traits matter here, so {held} is shown at its start.")
         if any(branch.curve.varies[: branch.curve.residents].any() for branch in self.steady.branches):
             notes.append("Some species can share their total in any way; one such division is followed.")

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from coevo.analysis.stability.equilibrium import Stability
+from coevo.analysis.stability import Stability
 from coevo.arrays import Array
 
 

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from coevo.analysis.bifurcations.tracing import LEFT_RANGE
 from coevo.arrays import Array
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario
 
 #: Each type of special point, and what happens there.
 MEANINGS = {

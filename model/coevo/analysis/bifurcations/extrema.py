@@ -1,18 +1,15 @@
 """The peaks and troughs of a long simulation, which show attractors that continuation cannot follow."""
 
 from collections.abc import Callable
-from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
 from coevo.analysis.bifurcations.field import Field
 from coevo.arrays import Array
-from coevo.integration.engine import choose_engine
-from coevo.integration.run import Run, SimulationError
-from coevo.integration.simulate import simulate
+from coevo.integration import Run, SimulationError, choose_engine, simulate
 from coevo.limits import MAX_T_END
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario
 
 _POINTS = 3001
 _TURNS_PER_WINDOW = 80
@@ -38,7 +35,7 @@ def simulate_at(field: Field, position: float, tick: Callable[[], None]) -> Samp
     """Run on from the scenario's start, a window at a time, until two windows agree. None if it diverges."""
     scenario = field.scenario_at(position)
     # A step costs in proportion to the number of pairs.
-    budget = _STEPS[choose_engine()] // max(prod(field.layout.sizes) // 12, 1)
+    budget = _STEPS[choose_engine()] // max(field.model.effort // 12, 1)
     before, duration = None, scenario.t_end
     allowed, kept = budget // 2, None
     for _ in range(_WINDOWS):
@@ -70,7 +67,8 @@ def simulate_at(field: Field, position: float, tick: Callable[[], None]) -> Samp
     late = slice(len(run.time) // 2 if at_rest or before is None else len(run.time) // 4, None)
     extrema = [_extrema(row) for row in orbit[:, late]]
     extrema[: field.count] = [
-        np.exp(logs) * (scenario[name] > 0) for logs, name in zip(extrema, field.layout.species, strict=False)
+        np.exp(logs) * (scenario[name] > 0)
+        for logs, name in zip(extrema, field.model.populations, strict=False)
     ]
     extrema[field.count :] = [traits * field.width for traits in extrema[field.count :]]
     state = field.anchored(run.values[:, -1], position)
@@ -84,7 +82,7 @@ def _scaled(field: Field, run: Run, position: float) -> tuple[Array, Array]:
     orbit = field.anchored(run._logged, position)
     orbit[field.count :] /= field.width
     peaks = orbit[: field.count, len(run.time) // 2 :].max(axis=1)
-    there = np.array([run.scenario[name] > 0 for name in field.layout.species])
+    there = np.array([run.scenario[name] > 0 for name in field.model.populations])
     return orbit, there & (peaks > max(peaks[there].max(initial=-np.inf) + _RARE, -100))
 
 

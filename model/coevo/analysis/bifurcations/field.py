@@ -3,9 +3,8 @@
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.equations.parameters import Parameter
-from coevo.equations.rates import equations_of
-from coevo.scenario.scenario import Scenario
+from coevo.equations import Parameter
+from coevo.scenario import Scenario, model_of, values_of
 
 _COMPLEX_STEP = 1e-40
 # A rate of exactly zero makes whole families of states rest, so a range starts just above it.
@@ -27,18 +26,18 @@ class Field:
 
     def __init__(self, scenario: Scenario, name: str, low: float, high: float) -> None:
         self.scenario, self.name = scenario, name
-        self.layout = layout = scenario._layout
-        self.equations = equations_of(layout)
-        self.target = layout.find(name)
-        self.count, self.size = len(layout.species), len(layout.states)
+        self.model = model = model_of(scenario)
+        self.equations = model.equations
+        self.target = model.find(name)
+        self.count, self.size = len(model.populations), len(model.states)
         self.log = is_logarithmic(self.target.parameter, low, high)
         inset = low == 0 and self.target.parameter.domain == "non-negative"
         self.low, self.high = _INSET * high if inset else low, high
         # Complex arithmetic turns an absent, infinite capacity into NaN.
-        self._values = np.where(np.isinf(scenario._values), 1e150, scenario._values)
+        self._values = np.where(np.isinf(values_of(scenario)), 1e150, values_of(scenario))
 
         middle = self.values(0.5)
-        named = layout.named(middle)
+        named = model.named(middle)
         spread = np.sqrt(sum(np.mean(named[key] ** 2) for key in ("sigma", "beta", "tau") if key in named))
         #: The distance over which a trait matters.
         self.width = float(np.clip(spread, 1e-3, 1e3)) if spread else 0.3
@@ -48,7 +47,7 @@ class Field:
         self.held = np.r_[np.zeros(self.count, bool), middle[self._genetic] == 0]
         self.reference: int | None = None
         if self.size > self.count and not self.held.any() and self._only_differences_matter():
-            self.reference = self.size - layout.count[layout.system.evolving[-1]]
+            self.reference = self.size - model.count[model.system.evolving[-1]]
             self.held[self.reference] = True
 
     def _only_differences_matter(self) -> bool:
@@ -71,9 +70,9 @@ class Field:
     def values(self, position: Array | float) -> Array:
         """The scenario's values, with the further axes of `position`."""
         value = self.value(position)
-        values = np.empty((self.layout.size, *value.shape), value.dtype)
+        values = np.empty((self.model.size, *value.shape), value.dtype)
         values.T[...] = self._values
-        self.layout.write(values, self.target, value)
+        self.model.write(values, self.target, value)
         return values
 
     def scenario_at(self, position: float) -> Scenario:
@@ -90,14 +89,14 @@ class Field:
         """`state`, of shape (states, ...), with the reference trait shifted back to its start."""
         state = np.array(state)
         if self.reference is not None:
-            start = self.values(position)[self.layout.first_state + self.reference]
+            start = self.values(position)[self.model.first_state + self.reference]
             state[self.count :] += start - state[self.reference]
         return state
 
     def whole(self, part: Array, moving: Array, position: float) -> Array:
         """The full state, given the `moving` states of shape (moving, ...)."""
         state = np.empty((self.size, *part.shape[1:]))
-        state.T[...] = self.values(position)[self.layout.first_state :] * self.held
+        state.T[...] = self.values(position)[self.model.first_state :] * self.held
         state[moving] = part
         return state
 
@@ -110,7 +109,7 @@ class Field:
         nudges = 1j * _COMPLEX_STEP * np.eye(len(moving) + 1)
         values = self.values(position + nudges[-1])
         state = np.empty((self.size, len(part), len(nudges)), complex)
-        state[...] = (values[self.layout.first_state :] * self.held[:, None])[:, None]
+        state[...] = (values[self.model.first_state :] * self.held[:, None])[:, None]
         state[moving] = part.T[:, :, None] + nudges[:-1, None]
         rates = self.equations.rates_at(state, self.equations.constants_at(values)[:, None])
         if self.reference is not None:

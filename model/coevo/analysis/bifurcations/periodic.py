@@ -161,7 +161,7 @@ class PeriodicCurve:
         peaks, next_peaks = (self.nodes(v).max(axis=(0, 1))[: self.residents] for v in (point.vector, guess))
         rarest = int(np.argmin(peaks))
         if np.ptp(peaks) > _VANISHED and next_peaks[rarest] < peaks[rarest]:
-            return [], f"{self.field.layout.species[self.moving[rarest]]} dies out of it"
+            return [], f"{self.field.model.populations[self.moving[rarest]]} dies out of it"
         # The two halves of the orbit become equal both at a Hopf point and at a period doubling.
         now, ahead = (self.shift_change(point.mesh, vector, 0.5) for vector in (point.vector, guess))
         difference, swing = np.abs(now).max(), np.ptp(nodes, axis=(0, 1)).max()

@@ -13,8 +13,7 @@ from coevo.analysis.bifurcations.periodic import SHRINKS, TOO_LONG, TOO_SHARP, P
 from coevo.analysis.bifurcations.steady import SteadyCurve
 from coevo.analysis.bifurcations.tracing import LOST, OUT_OF_STEPS, trace, trace_both_ways
 from coevo.arrays import Array
-from coevo.integration.run import SimulationError
-from coevo.integration.simulate import simulate
+from coevo.integration import SimulationError, simulate
 
 BORN = "it is born at a Hopf point"
 JOINS = "it joins another branch"

@@ -182,7 +182,7 @@ class SteadyCurve:
             return True
         gone = np.flatnonzero(end[: self.residents] < 1e-3 * vectors[0, : self.residents])
         end[gone] = 0
-        names = " and ".join(self.field.layout.species[k] for k in self.moving[gone])
+        names = " and ".join(self.field.model.populations[k] for k in self.moving[gone])
         last = replace(near[0], vector=end, event="transcritical")
         return [near[0], last], f"{names} {'falls' if len(gone) == 1 else 'fall'} to zero"
 

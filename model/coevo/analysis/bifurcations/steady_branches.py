@@ -11,8 +11,7 @@ from coevo.analysis.bifurcations.curve import Point, axis
 from coevo.analysis.bifurcations.field import Field
 from coevo.analysis.bifurcations.steady import SteadyCurve
 from coevo.analysis.bifurcations.tracing import trace_both_ways
-from coevo.analysis.equilibria.listing import exact_equilibria
-from coevo.analysis.equilibria.search import search
+from coevo.analysis.equilibria import exact_equilibria, search
 from coevo.arrays import Array
 
 _MAX_STEPS = 600

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from coevo.analysis.closed_forms.zeros import zeros
-from coevo.analysis.stability.equilibrium import Equilibrium, describe
+from coevo.analysis.stability import Equilibrium, describe
 from coevo.arrays import Array
-from coevo.integration.problem import Problem
+from coevo.integration import Problem
 from coevo.models import apparent_competition
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario, model_of, values_of
 
 #: Who is present at each of the seven equilibria of a frozen trait: predator, prey 1, prey 2.
 PRESENT = np.array([[0, 0, 0], [0, 1, 0], [0, 0, 1], [0, 1, 1], [1, 1, 0], [1, 0, 1], [1, 1, 1]], bool)
@@ -26,11 +26,11 @@ _REACH = 4.4
 
 def applies(scenario: Scenario) -> bool:
     """Whether this is the system, and no rate that the closed forms divide by is zero."""
-    if scenario._layout.system is not apparent_competition.SYSTEM:
+    if model_of(scenario).system is not apparent_competition.SYSTEM:
         return False
-    p = scenario._layout.named(scenario._values)
+    p = model_of(scenario).named(values_of(scenario))
     rates = np.concatenate([p[name].ravel() for name in ("r", "K", "alpha", "e", "d", "tau")])
-    return bool(rates.min() > 1e-30 and np.abs(scenario._values).max() < 1e30)
+    return bool(rates.min() > 1e-30 and np.abs(values_of(scenario)).max() < 1e30)
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,10 @@ class Community:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Community":
-        p = {name: column.reshape(-1, 1) for name, column in scenario._layout.named(scenario._values).items()}
+        p = {
+            name: column.reshape(-1, 1)
+            for name, column in model_of(scenario).named(values_of(scenario)).items()
+        }
         variance = p["sigma"] ** 2 + p["tau"] ** 2
         peak = p["alpha"] * p["tau"] / np.sqrt(variance)
         return cls(p["r"], p["K"], p["theta"], variance, peak, p["e"], p["d"].item())

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from coevo.analysis.stability.equilibrium import Equilibrium, describe
+from coevo.analysis.stability import Equilibrium, describe
 from coevo.arrays import Array
-from coevo.integration.problem import Problem
+from coevo.integration import Problem
 from coevo.models import competition
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario, model_of, values_of
 
 #: By the signs of the two margins: (−, −), (−, +), (+, −) and (+, +).
 REGIMES = ("priority-effect", "species-2-wins", "species-1-wins", "stable-coexistence")
@@ -20,12 +20,12 @@ _TIE = 1e-13
 
 
 def applies(scenario: Scenario) -> bool:
-    return scenario._layout.system is competition.SYSTEM
+    return model_of(scenario).system is competition.SYSTEM
 
 
 def margins(scenario: Scenario, values: Array | None = None) -> Array:
     """K_1 − α_12 K_2 and K_2 − α_21 K_1. A species can invade the other where its margin is positive."""
-    p = scenario._layout.named(scenario._values if values is None else values)
+    p = model_of(scenario).named(values_of(scenario) if values is None else values)
     with np.errstate(over="ignore"):
         margin = p["K"] - np.array([p["alpha_12"], p["alpha_21"]]) * p["K"][::-1]
     return np.where(np.abs(margin) <= _TIE * p["K"], 0.0, margin)
@@ -77,7 +77,7 @@ def separatrix(scenario: Scenario, limits: tuple[float, float]) -> Array | None:
     saddle = interior(scenario)
     if saddle is None or margins(scenario)[0] > 0 or not both_grow(scenario):
         return None
-    p = scenario._layout.named(scenario._values)
+    p = model_of(scenario).named(values_of(scenario))
     (r_1, r_2), (k_1, k_2) = (p["r"] / p["r"].max()).tolist(), p["K"].tolist()
     alpha_12, alpha_21 = scenario["alpha_12"], scenario["alpha_21"]
 

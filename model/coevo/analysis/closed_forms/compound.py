@@ -6,7 +6,7 @@ import numpy as np
 
 from coevo.analysis.closed_forms import apparent
 from coevo.arrays import Array
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario, model_of, values_of
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Compound:
         """None unless σ, which is the unit of the scale, and every rate are above 0."""
         if not apparent.applies(scenario) or scenario["sigma"] < 1e-30:
             return None
-        p = {name: row.ravel() for name, row in scenario._layout.named(scenario._values).items()}
+        p = {name: row.ravel() for name, row in model_of(scenario).named(values_of(scenario)).items()}
         sigma = scenario["sigma"]
         t = p["tau"] / sigma
         b = p["K"] * p["e"] * p["alpha"] * t / (p["d"] * (1 + t**2) ** 1.5)

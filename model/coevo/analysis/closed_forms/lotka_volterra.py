@@ -4,16 +4,15 @@ import math
 
 import numpy as np
 
-from coevo.analysis.stability.equilibrium import Equilibrium, describe
+from coevo.analysis.stability import Equilibrium, describe
 from coevo.arrays import Array
-from coevo.integration.problem import Problem
-from coevo.integration.run import Run
+from coevo.integration import Problem, Run
 from coevo.models import lotka_volterra
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario, model_of
 
 
 def applies(scenario: Scenario) -> bool:
-    return scenario._layout.system is lotka_volterra.SYSTEM
+    return model_of(scenario).system is lotka_volterra.SYSTEM
 
 
 def break_even(scenario: Scenario) -> float:

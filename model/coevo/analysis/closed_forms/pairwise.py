@@ -5,18 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coevo.analysis.stability.equilibrium import Equilibrium, describe
+from coevo.analysis.stability import Equilibrium, describe
 from coevo.arrays import Array
 from coevo.errors import InputError
-from coevo.integration.problem import Problem
+from coevo.integration import Problem
 from coevo.models import capacity_tradeoff, coevolution, stabilizing_selection
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario, model_of, values_of
 
 _SYSTEMS = (coevolution.SYSTEM, stabilizing_selection.SYSTEM, capacity_tradeoff.SYSTEM)
 
 
 def applies(scenario: Scenario) -> bool:
-    return scenario._layout.system in _SYSTEMS and scenario._layout.sizes == (1, 1)
+    return model_of(scenario).system in _SYSTEMS and model_of(scenario).sizes == (1, 1)
 
 
 @dataclass(frozen=True)
@@ -37,18 +37,18 @@ class Pair:
 
     @classmethod
     def of(cls, scenario: Scenario, values: Array | None = None) -> "Pair":
-        layout = scenario._layout
-        values = scenario._values if values is None else values
-        p = {name: values[slots.item()] for name, slots in layout.slots.items()}
+        model = model_of(scenario)
+        values = values_of(scenario) if values is None else values
+        p = {name: values[slots.item()] for name, slots in model.slots.items()}
         with np.errstate(all="ignore"):
             variance = p["sigma"] ** 2 + p["beta"] ** 2 + p["tau"] ** 2
             attack = p["alpha"] * p["tau"] / np.sqrt(variance)
             prey, capacity = p["d"] / (p["e"] * attack), p["K"]
-            if layout.system is stabilizing_selection.SYSTEM:
+            if model.system is stabilizing_selection.SYSTEM:
                 breadth = p["beta"] ** 2 + p["gamma"] ** 2
                 growth = p["rho"] * p["gamma"] / np.sqrt(breadth)
                 urge = (1 - prey / capacity) * (1 - variance / breadth)
-            elif layout.system is capacity_tradeoff.SYSTEM:
+            elif model.system is capacity_tradeoff.SYSTEM:
                 growth, breadth = p["r"], p["delta"] ** 2 - p["beta"] ** 2
                 capacity = p["K"] * np.sqrt(breadth) / p["delta"]
                 urge = 1 - prey / capacity * (1 + variance / breadth)
@@ -92,7 +92,7 @@ def equilibria(scenario: Scenario) -> list[Equilibrium] | None:
     """Extinction, exclusion and, where feasible, coexistence; None where the closed forms do not hold."""
     if not is_generic(scenario):
         return None
-    pair, problem, system = Pair.of(scenario), Problem.of(scenario), scenario._layout.system
+    pair, problem, system = Pair.of(scenario), Problem.of(scenario), model_of(scenario).system
     drifts = system is coevolution.SYSTEM
     prey_trait = scenario["prey_trait" if drifts else "phi"]
     traits = [prey_trait + scenario["theta"], prey_trait]
@@ -120,7 +120,7 @@ class ArmsRace(NamedTuple):
 
 def arms_race(scenario: Scenario) -> ArmsRace | None:
     """The arms race of a Model 1 pair, which exists where coexistence is feasible but unstable; else None."""
-    if scenario._layout.system is not coevolution.SYSTEM or not is_generic(scenario):
+    if model_of(scenario).system is not coevolution.SYSTEM or not is_generic(scenario):
         return None
     pair = Pair.of(scenario)
     if not pair.feasible or pair.margin >= 0:
@@ -140,7 +140,7 @@ def speed_threshold(scenario: Scenario) -> float | None:
 
 def _require_pair(scenario: Scenario) -> None:
     if not applies(scenario):
-        size = " × ".join(map(str, scenario._layout.sizes))
+        size = " × ".join(map(str, model_of(scenario).sizes))
         raise InputError(
             f"{scenario.model} at {size} has no closed-form threshold. It exists for one predator and one "
             f"prey in {', '.join(system.name for system in _SYSTEMS)}. Use coevo.bifurcations instead."

@@ -1,1 +1,6 @@
 """Where can the system rest?"""
+
+from coevo.analysis.equilibria.listing import equilibria, exact_equilibria, in_order, invasion_rates
+from coevo.analysis.equilibria.numerical import search
+
+__all__ = ["equilibria", "exact_equilibria", "in_order", "invasion_rates", "search"]

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from coevo.analysis.closed_forms import apparent, competition, lotka_volterra, pairwise
-from coevo.analysis.equilibria.search import search
-from coevo.analysis.stability.equilibrium import Equilibrium
-from coevo.integration.problem import Problem
-from coevo.scenario.scenario import Scenario
+from coevo.analysis.equilibria.numerical import search
+from coevo.analysis.stability import Equilibrium
+from coevo.integration import Problem
+from coevo.scenario import Scenario, model_of
 
 #: Each lists every equilibrium of the scenarios it knows, and returns None for the rest.
 _CLOSED_FORMS: tuple[Callable[[Scenario], list[Equilibrium] | None], ...] = (
@@ -55,5 +55,5 @@ def invasion_rates(scenario: Scenario, equilibrium: Equilibrium) -> dict[str, fl
     """The per-capita growth of each absent species, at its trait in `equilibrium`. Above 0, it can invade."""
     problem = Problem.of(scenario)
     rates = problem.equations.rates_at(np.array(list(equilibrium.state.values())), problem.constants)
-    growth = zip(scenario._layout.species, rates.tolist(), strict=False)
+    growth = zip(model_of(scenario).populations, rates.tolist(), strict=False)
     return {species: rate for species, rate in growth if equilibrium.state[species] == 0}

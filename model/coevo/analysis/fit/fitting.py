@@ -12,10 +12,10 @@ from coevo.analysis.fit.errors import Uncertainty
 from coevo.analysis.fit.problem import Observations, Unknowns, free_targets
 from coevo.analysis.fit.search import Search
 from coevo.arrays import Array
-from coevo.data.read import Data
+from coevo.data import Data
 from coevo.errors import InputError, quoted
-from coevo.integration.problem import Progress
-from coevo.scenario.scenario import Scenario, require_scenario
+from coevo.integration import Progress
+from coevo.scenario import Scenario, model_of, require_scenario
 
 # A standard error above this share of the value (of the slider's width, for a signed value) is vague.
 _VAGUE, _VAGUE_IF_SIGNED = 0.5, 0.15
@@ -110,7 +110,7 @@ def _checked_count(observations: Observations, unknowns: Unknowns) -> int:
     scenario = unknowns.scenario
     for series in observations.series:
         state = scenario.states[series.state]
-        if state in scenario._layout.species and scenario[state] == 0 and state not in unknowns.names:
+        if state in model_of(scenario).populations and scenario[state] == 0 and state not in unknowns.names:
             raise InputError(
                 f"{state} starts at 0 and so stays at 0: it cannot follow {quoted(series.column)}. "
                 f"Start it above 0, or fit {state} too."

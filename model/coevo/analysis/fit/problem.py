@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.data.read import Data, column_named
-from coevo.equations.layout import Target
+from coevo.data import Data, column_named
+from coevo.equations import Target
 from coevo.errors import InputError, match_name, quoted
-from coevo.integration.run import Run
+from coevo.integration import Run
 from coevo.limits import MAX_T_END
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario, model_of
 
 MAX_FREE = 30
 # A positive value may move this many powers of e from where it began.
@@ -56,7 +56,7 @@ class Observations:
             self.series.append(self._series(scenario, data, column, state_named(scenario, state)))
 
     def _series(self, scenario: Scenario, data: Data, column: str, state: str) -> Series:
-        values, is_density = data[column], state in scenario._layout.species
+        values, is_density = data[column], state in model_of(scenario).populations
         if is_density and np.any(values < 0):
             row = int(np.argmax(values < 0))
             raise InputError(
@@ -106,14 +106,14 @@ def state_named(scenario: Scenario, name: str) -> str:
 
 def free_targets(scenario: Scenario, free: Iterable[str]) -> list[Target]:
     """One target for each single value under the names."""
-    layout = scenario._layout
+    model = model_of(scenario)
     targets: dict[int, Target] = {}
     for name in free:
-        for entry in layout.entries(str(name)):
-            target = layout.find(entry)
+        for entry in model.entries(str(name)):
+            target = model.find(entry)
             slot = int(target.slots.ravel()[0])
-            if slot >= layout.first_state:
-                target = layout.find(layout.states[slot - layout.first_state])
+            if slot >= model.first_state:
+                target = model.find(model.states[slot - model.first_state])
             earlier = targets.setdefault(slot, target)
             if earlier.parameter is not target.parameter:
                 raise InputError(
@@ -122,7 +122,7 @@ def free_targets(scenario: Scenario, free: Iterable[str]) -> list[Target]:
     if not 0 < len(targets) <= MAX_FREE:
         raise InputError(
             f"{len(targets)} values were chosen for fitting. Choose from 1 to {MAX_FREE}, "
-            f"such as {layout.system.parameters[0].name} or {layout.states[0]}."
+            f"such as {model.parameters[0].name} or {model.states[0]}."
         )
     return list(targets.values())
 

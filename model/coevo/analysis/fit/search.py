@@ -13,11 +13,9 @@ import numpy as np
 
 from coevo.analysis.fit.problem import Observations, Unknowns
 from coevo.arrays import Array
-from coevo.equations.rates import equations_of
 from coevo.errors import InputError
-from coevo.integration.problem import Progress
-from coevo.integration.run import Run, SimulationError
-from coevo.integration.simulate import simulate
+from coevo.integration import Progress, Run, SimulationError, simulate
+from coevo.scenario import model_of, values_of
 
 _MOST_SEARCHES = 12
 _JUMPS = np.log(10) * np.arange(-8, 9)
@@ -123,9 +121,9 @@ class Search:
     def _slopes_matched(self, point: Array) -> Array:
         """Fit the rates to the data's slopes. A state with no data is held at its start."""
         scenario = self.unknowns.scenario
-        layout, equations = scenario._layout, equations_of(scenario._layout)
+        model, equations = model_of(scenario), model_of(scenario).equations
         times = self.observations.times[:: 1 + len(self.observations.times) // 300]
-        starts = layout.vary(scenario._values, self.unknowns.named(point))[layout.first_state :]
+        starts = model.vary(values_of(scenario), self.unknowns.named(point))[model.first_state :]
         middles, slopes = np.repeat(starts[:, None], len(times) - 1, axis=1), {}
         for state in {series.state for series in self.observations.series}:
             seen, values = self.observations.means(state)
@@ -141,7 +139,7 @@ class Search:
 
         def mismatch(trial: Array) -> Array:
             self._report()
-            constants = equations.constants_at(layout.vary(scenario._values, self.unknowns.named(trial)))
+            constants = equations.constants_at(model.vary(values_of(scenario), self.unknowns.named(trial)))
             changes = equations.rates_at(middles, constants) * np.diff(times)
             # A weak pull keeps in place whatever the slopes say nothing about.
             return np.concatenate([*(changes[k] - slopes[k] for k in slopes), 0.01 * (trial - point)])

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from coevo.arrays import Array
-from coevo.integration.problem import Problem
-from coevo.scenario.scenario import Scenario
+from coevo.integration import Problem
+from coevo.scenario import Scenario, model_of
 
 
 class Link(NamedTuple):
@@ -15,7 +15,7 @@ class Link(NamedTuple):
 
 def links(scenario: Scenario, state: Array) -> list[Link]:
     """The mean attack rates at `state`: the fitness that a species loses to each predator individual."""
-    problem, species = Problem.of(scenario), scenario._layout.species
+    problem, species = Problem.of(scenario), model_of(scenario).populations
     slopes = problem.equations.rate_jacobian(state, problem.constants)
     return [
         Link(eater, eaten, float(-slopes[row, column]))

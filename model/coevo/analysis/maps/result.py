@@ -6,11 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from coevo.analysis.axis import Axis
-from coevo.analysis.outcome.attractors import attractors
-from coevo.analysis.outcome.result import Outcome, outcome_of
-from coevo.analysis.outcome.verdicts import KINDS, Remark, Verdicts
+from coevo.analysis.outcome import KINDS, Outcome, Remark, Verdicts, attractors, outcome_of
 from coevo.arrays import Array
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario, model_of
 
 
 def coarse_first(x: Axis, y: Axis) -> Array:
@@ -34,7 +32,7 @@ class Sweep:
 
     @classmethod
     def _blank(cls, scenario: Scenario, x: Axis, y: Axis) -> "Sweep":
-        sizes = len(scenario._layout.species), len(scenario.states), len(x.values) * len(y.values)
+        sizes = len(model_of(scenario).populations), len(scenario.states), len(x.values) * len(y.values)
         return cls(scenario, x, y, Verdicts.blank(*sizes))
 
     def _so_far(self) -> "Sweep":
@@ -61,7 +59,7 @@ class Sweep:
     def survivors(self) -> dict[str, Array]:
         """For each species, where it persists. False in undecided cells."""
         return dict(
-            zip(self.scenario._layout.species, map(self._grid, self._verdicts.survivors), strict=True)
+            zip(model_of(self.scenario).populations, map(self._grid, self._verdicts.survivors), strict=True)
         )
 
     @property
@@ -95,7 +93,7 @@ class Sweep:
 
     @property
     def _over_starts(self) -> bool:
-        return all(self.scenario._layout.find(a.name).parameter.group == "start" for a in (self.x, self.y))
+        return all(model_of(self.scenario).find(a.name).parameter.group == "start" for a in (self.x, self.y))
 
     def outcome(self, row: int, column: int) -> Outcome:
         """Everything that is known about one cell."""

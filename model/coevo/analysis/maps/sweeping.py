@@ -7,22 +7,18 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from functools import partial
-from math import prod
 from typing import Any
 
 import numpy as np
 
 from coevo.analysis.axis import AxisSpec, checked_plane
 from coevo.analysis.maps.result import Sweep, coarse_first
-from coevo.analysis.outcome.classify import classify as classify_cases
-from coevo.analysis.outcome.result import Progress, checked_budget
-from coevo.analysis.outcome.verdicts import Remark, Verdicts
+from coevo.analysis.outcome import Progress, Remark, Verdicts, checked_budget
+from coevo.analysis.outcome import classify as classify_cases
 from coevo.arrays import Array
 from coevo.errors import InputError, quoted
-from coevo.integration.engine import choose_engine
-from coevo.integration.ensemble import Ensemble
-from coevo.integration.problem import Problem
-from coevo.scenario.scenario import Scenario
+from coevo.integration import Ensemble, Problem, choose_engine
+from coevo.scenario import Scenario, model_of, values_of
 
 Span = AxisSpec | tuple[str, float, float]
 _SECONDS_BETWEEN_REPORTS = 0.03
@@ -53,7 +49,7 @@ def sweep(
 def default_side(scenario: Scenario) -> int:
     """Cells along an axis, for a map that takes seconds and not hours."""
     side = 64 if choose_engine() == "heyoka" else 12
-    return max(side // (1 + prod(scenario._layout.sizes) // 6), side // 4)
+    return max(side // (1 + model_of(scenario).effort // 6), side // 4)
 
 
 def _blank_sweep(scenario: Scenario, x: Span, y: Span) -> Sweep:
@@ -93,7 +89,7 @@ def _work(
     tick: Callable[[], object] = lambda: None,
     publish: Callable[[Verdicts], object] = lambda _: None,
 ) -> Verdicts:
-    values, engine = scenario._layout.vary(scenario._values, changes), choose_engine(engine)
+    values, engine = model_of(scenario).vary(values_of(scenario), changes), choose_engine(engine)
     if classify:
         return classify_cases(scenario, values, engine, budget, lambda _: tick(), publish)
     problem = Problem.of(scenario, values)

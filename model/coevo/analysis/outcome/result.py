@@ -6,11 +6,11 @@ from numbers import Integral
 
 import numpy as np
 
-from coevo.analysis.outcome.classify import classify, default_budget
+from coevo.analysis.outcome.classifier import classify, default_budget
 from coevo.analysis.outcome.verdicts import KINDS, UNDECIDED, WORDS, Remark, Verdicts
 from coevo.errors import InputError, quoted
-from coevo.integration.engine import choose_engine
-from coevo.scenario.scenario import Scenario, require_scenario
+from coevo.integration import choose_engine
+from coevo.scenario import Scenario, model_of, require_scenario, values_of
 
 Progress = Callable[[float], object]
 
@@ -59,7 +59,7 @@ def outcome(scenario: Scenario, *, progress: Progress | None = None, max_steps: 
     """
     engine = choose_engine()
     budget = checked_budget(scenario, engine, max_steps)
-    verdicts = classify(scenario, scenario._values[:, None], engine, budget, progress or (lambda _: None))
+    verdicts = classify(scenario, values_of(scenario)[:, None], engine, budget, progress or (lambda _: None))
     return outcome_of(scenario, verdicts, 0)
 
 
@@ -81,7 +81,7 @@ def outcome_of(scenario: Scenario, verdicts: Verdicts, cell: int) -> Outcome:
         return float(value) if np.isfinite(value) else None
 
     limits = zip(scenario.states, found.low.tolist(), found.high.tolist(), strict=True)
-    alive = zip(scenario._layout.species, found.survivors, strict=True)
+    alive = zip(model_of(scenario).populations, found.survivors, strict=True)
     return Outcome(
         kind=KINDS[found.kind],
         survivors=tuple(name for name, here in alive if here and found.kind != UNDECIDED),

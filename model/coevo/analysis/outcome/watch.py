@@ -6,7 +6,7 @@ import numpy as np
 
 from coevo.analysis.outcome.verdicts import Remark, Verdicts
 from coevo.arrays import Array
-from coevo.integration.ensemble import HUGE_LOG, Ensemble, Leg
+from coevo.integration import HUGE_LOG, Ensemble, Leg
 
 #: A species is low below exp(−18), both in density and as a share of its own peak.
 _LOW = 18.0
@@ -78,7 +78,7 @@ class Watch:
         self.owner = np.array([*range(self.species), *(species for species, _ in equations.carriers)])
         genetic = [equations.symbols.flat.index(sd) for _, sd in equations.carriers]
         self.evolves = np.concatenate([np.zeros_like(self.present), values[genetic] > 0])
-        self.predators = equations.layout.count.get("predator", 0)
+        self.predators = len(problem.model.consumers)
         holds = [[symbol in z.free_symbols for symbol in equations.state] for z in equations.exponents]
         #: Shape (exponents, states).
         self.involves = np.array(holds, bool).reshape(-1, self.size)

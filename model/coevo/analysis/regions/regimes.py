@@ -10,7 +10,7 @@ from coevo.analysis.axis import Axis, AxisSpec, checked_plane
 from coevo.analysis.closed_forms import competition, lotka_volterra, pairwise
 from coevo.arrays import Array
 from coevo.errors import InputError
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario, model_of, values_of
 
 
 class Criteria(NamedTuple):
@@ -44,7 +44,7 @@ def _pair_criteria(scenario: Scenario, values: Array) -> Criteria:
 
 
 def _lotka_volterra_criteria(scenario: Scenario, values: Array) -> Criteria:
-    p = {name: values[slots.item()] for name, slots in scenario._layout.slots.items()}
+    p = {name: values[slots.item()] for name, slots in model_of(scenario).slots.items()}
     room = np.nan_to_num(p["e"] * p["alpha"] / p["d"] - 1 / p["K"], nan=-1)
     # Without a capacity the cycles are neutral: coexistence is not attracting.
     return Criteria(np.where(p["r"] > 0, room, -1), np.where(np.isfinite(p["K"]), 1.0, -1.0), _PAIR)
@@ -71,11 +71,12 @@ def criteria(scenario: Scenario, x: Axis, y: Axis) -> Criteria:
     """The criteria on a grid of shape (y, x)."""
     closed_form = _closed_form(scenario)
     if closed_form is None:
+        size = " × ".join(map(str, model_of(scenario).sizes))
         raise InputError(
-            f"{scenario.model} at {' × '.join(map(str, scenario._layout.sizes))} has no closed-form regions. "
+            f"{scenario.model} at {size} has no closed-form regions. "
             "Simulate the map instead: coevo.sweep, or --simulate on the command line."
         )
-    values = scenario._layout.vary(scenario._values, {x.name: x.values, y.name: y.values[:, None]})
+    values = model_of(scenario).vary(values_of(scenario), {x.name: x.values, y.name: y.values[:, None]})
     with np.errstate(all="ignore"):
         return closed_form(scenario, values)
 

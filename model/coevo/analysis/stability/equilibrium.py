@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.integration.problem import Problem
+from coevo.integration import Problem
 
 Kind = Literal["extinction", "exclusion", "coexistence", "partial"]
 Stability = Literal["stable", "unstable", "neutral"]
@@ -43,7 +43,7 @@ def describe(
     problem: Problem, state: Array, directions: Array | None = None, jacobian: Array | None = None
 ) -> Equilibrium:
     """Classify a state at rest. `directions` has one row for each free direction."""
-    layout = problem.equations.layout
+    model = problem.model
     directions = np.empty((0, len(state))) if directions is None else np.reshape(directions, (-1, len(state)))
     if jacobian is None:
         jacobian = problem.equations.jacobian(state, problem.constants)
@@ -56,8 +56,8 @@ def describe(
     if stability == "stable" and (np.any(leading == 0) or not leading.size):
         stability = "neutral"
     return Equilibrium(
-        kind_of(dict(zip(layout.species, state > 0, strict=False))),
-        dict(zip(layout.states, (state + 0.0).tolist(), strict=True)),
+        kind_of(dict(zip(model.populations, state > 0, strict=False))),
+        dict(zip(model.states, (state + 0.0).tolist(), strict=True)),
         np.sort_complex(eigenvalues),
         stability,
         len(directions),

@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike
 from coevo.analysis.stability.equilibrium import Equilibrium, Stability
 from coevo.arrays import Array
 from coevo.errors import InputError, quoted
-from coevo.integration.run import SimulationError
-from coevo.integration.simulate import simulate
+from coevo.integration import SimulationError, simulate
 from coevo.limits import MAX_T_END
-from coevo.scenario.scenario import Scenario
+from coevo.scenario import Scenario
 
 _ROUNDING = 1e-12
 _LARGEST = 1e100

@@ -1,6 +1,5 @@
 """Integrate a scenario."""
 
-from math import prod
 from numbers import Integral
 
 import numpy as np
@@ -13,7 +12,7 @@ from coevo.integration.engine import choose_engine
 from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem, Progress
 from coevo.integration.run import Run, SimulationError
 from coevo.limits import MAX_POINTS, MAX_T_END
-from coevo.scenario.scenario import Scenario, require_scenario
+from coevo.scenario import Scenario, model_of, require_scenario, start_of
 
 _LARGEST_LOG = 690.0
 
@@ -39,7 +38,7 @@ def simulate(
     else:
         wanted = _checked_times(times)
     if max_steps is None:
-        max_steps = max(5_000_000 // prod(scenario._layout.sizes), 500_000)
+        max_steps = max(5_000_000 // model_of(scenario).effort, 500_000)
     max_steps = _count(max_steps, "max_steps", 1, 10**12)
     skipped = int(wanted[0] > 0)
     grid = np.r_[0.0, wanted] if skipped else wanted
@@ -52,7 +51,7 @@ def simulate(
         if not sound.all():
             rows, stopped = rows[: max(1, int(np.argmin(sound)))], DIVERGED
     values = problem.plain(rows.T)
-    values[:, 0] = scenario._values[scenario._layout.first_state :]
+    values[:, 0] = start_of(scenario)
     first = min(skipped, len(rows) - 1)
     run = Run(scenario, grid[first : len(rows)], values[:, first:], rows.T[:, first:], steps)
     if stopped:

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import coevo
 from coevo.limits import MAX_SCENARIO_BYTES
 from coevo.scenario.file import dumps, loads
+from coevo.scenario.scenario import values_of
 from coevo.text import decode, parse_number
 from support.strategies import scenarios
 
@@ -19,7 +20,7 @@ TEXT = dumps(SCENARIO)
 def test_a_file_gives_back_the_scenario_exactly(scenario):
     again = loads(dumps(scenario).encode())
     assert again == scenario
-    assert again._values.tobytes() == scenario._values.tobytes()
+    assert values_of(again).tobytes() == values_of(scenario).tobytes()
 
 
 @pytest.mark.parametrize("name", coevo.presets())

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from math import prod
 
 import numpy as np
 
@@ -11,9 +10,8 @@ from coevo.analysis.outcome import irregular, periodic, steady
 from coevo.analysis.outcome.verdicts import Remark, Verdicts
 from coevo.analysis.outcome.watch import Watch
 from coevo.arrays import Array
-from coevo.integration.ensemble import Ensemble
-from coevo.integration.problem import Problem
-from coevo.scenario.scenario import Scenario
+from coevo.integration import Ensemble, Problem
+from coevo.scenario import Scenario, model_of
 
 _FIRST_STRETCH = 256
 #: Steps after which a case may get a tangent, be moved to the stiff solver, and be called irregular.
@@ -24,7 +22,7 @@ _LSODA_COST = 32
 
 def default_budget(scenario: Scenario, engine: str) -> int:
     steps = 2**19 if engine == "heyoka" else 2**16
-    return max(steps // max(1, prod(scenario._layout.sizes) // 2), 2**15)
+    return max(steps // max(1, model_of(scenario).effort // 2), 2**15)
 
 
 def classify(

@@ -87,7 +87,7 @@ def test_notes_too_long_for_a_link_are_pointed_out():
 
 
 def test_a_file_and_a_link_saved_in_format_1_still_open_whole():
-    saved = Path(__file__).parents[1] / "support/format-1"
+    saved = Path(__file__).parents[2] / "support/format-1"
     scenario, work = coevo.load(saved / "community.toml"), from_link((saved / "link.txt").read_text())
     assert (scenario.title, scenario.notes, scenario.t_end) == ('Red Queen "σ"', "two\nlines", 1500)
     assert scenario["alpha"] == ((0.12, 0.12), (0.12, 0.12), (0.025, 0.03))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.integration.problem import Problem
-from coevo.scenario.scenario import Scenario
+from coevo.integration import Problem
+from coevo.scenario import Scenario
 
 
 class Landscape(NamedTuple):

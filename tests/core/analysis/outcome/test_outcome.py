@@ -12,6 +12,7 @@ import coevo
 from coevo.integration.engine import choose_engine
 from coevo.integration.ensemble import Ensemble
 from coevo.integration.problem import Problem
+from coevo.scenario.scenario import values_of
 from support.long_runs import objections, random_scenario
 from support.reference import EXPECTED, presets_with
 
@@ -47,7 +48,7 @@ def test_reference_outcomes_on_scipy(name, monkeypatch):
 
 def test_the_variational_equations_match_two_nearby_runs(engine):
     scenario = coevo.load("apparent-chaos")
-    problem = Problem.of(scenario, scenario._values[:, None])
+    problem = Problem.of(scenario, values_of(scenario)[:, None])
     ensemble, cell, span = Ensemble(problem, engine, lambda: None), np.array([0]), np.array([60.0])
     tangent = np.array([[0.5], [-0.5], [0.1], [0.7]])
     carried = ensemble.trace(cell, np.vstack([problem.start, tangent]), span, 64)[-1, 4:]

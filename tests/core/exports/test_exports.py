@@ -19,6 +19,7 @@ from coevo.equations.parameters import Parameter
 from coevo.equations.system import System
 from coevo.exports.formulas import printable
 from coevo.models import SYSTEMS
+from coevo.scenario.scenario import model_of
 from support.strategies import AWKWARD, scenarios, texts
 
 ONE_OF_EACH_SYSTEM = [
@@ -82,7 +83,7 @@ def community(size, *, varied=True):
     base, random = coevo.load("predator-cost"), np.random.default_rng(1)
     starts = {"predator": [1.0] * size, "prey": [50.0] * size, "t_end": 20}
     big = base.replace(starts).replace(prey_trait=np.linspace(-1, 1, size))
-    shapes = {name: big._layout.slots[name].shape for name in big.parameters if varied}
+    shapes = {name: model_of(big).slots[name].shape for name in big.parameters if varied}
     return big.replace({n: (big[n] or 0.1) * random.uniform(0.8, 1.2, shape) for n, shape in shapes.items()})
 
 

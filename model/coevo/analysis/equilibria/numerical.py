@@ -5,12 +5,10 @@ from itertools import product
 
 import numpy as np
 
-from coevo.analysis.stability.equilibrium import Equilibrium, describe
+from coevo.analysis.stability import Equilibrium, describe
 from coevo.arrays import Array
-from coevo.integration.problem import Problem
-from coevo.integration.run import SimulationError
-from coevo.integration.simulate import simulate
-from coevo.scenario.scenario import Scenario
+from coevo.integration import Problem, SimulationError, simulate
+from coevo.scenario import Scenario, model_of, start_of, values_of
 
 _ITERATIONS = 50
 _CONVERGED = 1e-10
@@ -31,17 +29,19 @@ class _Search:
     def __init__(self, scenario: Scenario, checkpoint: Callable[[], None]) -> None:
         self.scenario, self.checkpoint = scenario, checkpoint
         self.problem = Problem.of(scenario)
-        self.equations, layout = self.problem.equations, scenario._layout
-        self.count = len(layout.species)
-        self.start = scenario._values[layout.first_state :]
+        self.equations, model = self.problem.equations, model_of(scenario)
+        self.count = len(model.populations)
+        self.start = start_of(scenario)
         self.owner = np.array([*range(self.count), *(species for species, _ in self.equations.carriers)])
-        genetic = [scenario._values[self.equations.parameters.index(sd)] for _, sd in self.equations.carriers]
+        genetic = [
+            values_of(scenario)[self.equations.parameters.index(sd)] for _, sd in self.equations.carriers
+        ]
         self.movable = np.array([True] * self.count + [sd > 0 for sd in genetic])
 
-        named = layout.named(scenario._values)
+        named = model.named(values_of(scenario))
         spread = np.sqrt(sum(np.mean(named[name] ** 2) for name in ("sigma", "beta", "tau") if name in named))
         self.width = float(np.clip(spread, 1e-3, 1e3)) if spread else 0.3
-        trait_values = [named[p.name].ravel() for p in layout.system.parameters if p.domain == "real"]
+        trait_values = [named[p.name].ravel() for p in model.parameters if p.domain == "real"]
         self.landmarks = np.concatenate([*trait_values, self.start[self.count :], [0.0]])
         reach = np.max(np.abs(named.get("theta", 0.0)))
         self.span = (
@@ -102,7 +102,7 @@ class _Search:
         if count <= _EVERY_SUBSET_UP_TO:
             subsets = np.array(list(product([False, True], repeat=count)))
         else:
-            prey = np.array([name.startswith("prey") for name in self.scenario._layout.species])
+            prey = np.array([name.startswith("prey") for name in model_of(self.scenario).populations])
             one = np.eye(count, dtype=bool)
             survivors = [end[:count] > level * self.plenty for level in (1e-2, 1e-4, 1e-8)]
             subsets = np.array(

@@ -9,7 +9,7 @@ from scipy.linalg import expm
 import coevo
 from coevo.analysis.closed_forms import competition, lotka_volterra
 from coevo.analysis.equilibria.listing import exact_equilibria, in_order
-from coevo.analysis.equilibria.search import search
+from coevo.analysis.equilibria.numerical import search
 from coevo.analysis.stability.linear import Linear, respond
 from coevo.integration.problem import Problem
 from support.reference import EXPECTED, presets_with

@@ -8,9 +8,9 @@ from scipy.integrate import dblquad, quad
 from scipy.stats import norm
 
 import coevo
-from coevo.analysis.equilibria.search import search
+from coevo.analysis.equilibria.numerical import search
 from coevo.analysis.food_web.attacks import links
-from coevo.analysis.selection.landscapes import landscapes
+from coevo.analysis.selection.landscape import landscapes
 from coevo.integration.problem import Problem
 
 PAIRS = ["fig2-coexistence", "fig8-cycle", "capacity-cycle"]
