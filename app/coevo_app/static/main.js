@@ -1,6 +1,7 @@
 // The widget: joins the page's tree, its inputs and the channel to Python.
 import { Channel } from "./channel.js";
 import { Tree } from "./dom.js";
+import { extensions } from "./extensions.js";
 import { keepFiles, keptFiles, saveBytes } from "./files.js";
 import { Inputs } from "./inputs.js";
 import { surroundingsAreDark, watchTheme } from "./theme.js";
@@ -34,6 +35,7 @@ class App {
       pick: (key, point, dragging) => (dragging ? this.report(key, point, true) : this.inputs.act(key, point)),
       redraw: () => this.redraw(),
     });
+    for (const setUp of extensions) setUp({ root: this.root, signal, act: (key, value) => this.inputs.act(key, value) });
     watchTheme(() => this.applyTheme(), signal);
     this.root.addEventListener("click", ({ target }) => target.closest("[data-copy-link]") && this.copyLink(target));
     window.addEventListener("hashchange", ({ newURL }) => this.follow(new URL(newURL).hash), { signal });
@@ -73,6 +75,7 @@ class App {
     this.tree.apply(message.patch, buffers);
     this.tree.syncFields((field) => this.inputs.inUse(field) || this.channel.concerns(field.dataset.key));
     this.applyTheme();
+    this.root.dispatchEvent(new CustomEvent("coevo-patched"));
     this.redraw();
     this.setLink(message.link);
     if (message.files && this.ownsAddress) keepFiles(message.files, this.inputs.uploaded);
@@ -151,7 +154,7 @@ class App {
   }
 }
 
-export default {
+export const widget = {
   render({ model, el }) {
     const life = new AbortController();
     new App(model, el, life.signal);

@@ -1,32 +1,23 @@
 """The one widget: it carries a `Session`'s messages, and has no state for a browser to change."""
 
-import re
 from collections.abc import Callable
 
 import anywidget
 import traitlets
 
 from coevo import Scenario
-from coevo_app.paths import STATIC
+from coevo_app.ui import bundle
 from coevo_app.ui.link import Work
 from coevo_app.ui.nodes import Node
 from coevo_app.ui.page import Page
 from coevo_app.ui.session import Session
 
-_MODULES = ("files", "theme", "canvas", "picking", "zooming", "plot", "dom", "channel", "inputs", "main")
-
-
-def _script() -> str:
-    """The modules as one, because anywidget loads a single file."""
-    joined = "\n".join((STATIC / f"{name}.js").read_text(encoding="utf-8") for name in _MODULES)
-    return re.sub(r"^import .*\n", "", joined, flags=re.MULTILINE)
-
 
 class Dashboard(anywidget.AnyWidget):
     """The widget that `explore` returns."""
 
-    _esm = _script()
-    _css = "\n".join((STATIC / f"{name}.css").read_text(encoding="utf-8") for name in ("controls", "layout"))
+    _esm = bundle.script()
+    _css = bundle.styles()
 
     _whole_page = traitlets.Bool().tag(sync=True)
 
