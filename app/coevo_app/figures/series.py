@@ -19,14 +19,12 @@ GHOST: dict[str, Any] = {"width": 1.2, "opacity": 0.35}
 
 def plotted(run: Run, state: str, log: bool) -> Array:
     """A state's values as drawn. Logarithms go on a linear axis, which can then reach below 1e-308."""
-    return run.log10(state) if log and "trait" not in state else run[state]
+    return run.log10(state) if log and state in model_of(run.scenario).populations else run[state]
 
 
 def state_axis(title: str, span: tuple[float, float], *, density: bool, log: bool) -> dict[str, Any]:
     if density and log:
-        return style.axis(
-            f"{title} (log)", span, tickprefix="10<sup>", ticksuffix="</sup>", exponentformat="none"
-        )
+        return style.power_axis(f"{title} (log)", span)
     return style.axis(title, (0, span[1] or 1) if density else span)
 
 

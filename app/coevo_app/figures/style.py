@@ -1,14 +1,17 @@
 """The look that all figures share, and their building blocks."""
 
 import html
+import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from coevo.arrays import Array
+from coevo.equations import Model
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -35,6 +38,14 @@ DARK = {
 PADDING = 0.05
 SUBSCRIPT = r"_([A-Za-z0-9]+(?:,[0-9]+)*)"
 
+# Unicode has few subscript letters and no capitals among them, so a small capital stands in.
+_LOWERED = str.maketrans(
+    "0123456789aehijklmnoprstuvxABCDEFGHIJKLMNOPRSTUVWYZ",
+    "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓᴀʙᴄᴅᴇꜰɢʜɪᴊᴋʟᴍɴᴏᴘʀꜱᴛᴜᴠᴡʏᴢ",
+)
+_LOWERABLE = re.compile(r"([0-9]+|[aeh-pr-vxA-PR-WYZ])(,[0-9]+)*")
+# In powers of ten: an axis this wide has room for at least three ticks of that kind.
+_WIDTH_FOR_POWERS, _WIDTH_FOR_ONE_TWO_FIVE = 3.0, 1.1
 _GRID = "rgba(128,138,150,0.18)"
 _FONT = "system-ui, Segoe UI, Roboto, Liberation Sans, Arial, sans-serif"
 
@@ -48,20 +59,60 @@ class Look(NamedTuple):
     dash: str
 
 
-def look(state: str) -> Look:
-    """For a density or a trait, such as `prey_2` or `prey_trait_2`."""
-    index = int(state.rpartition("_")[2]) - 1
-    dash, hollow = ("solid", "dash", "dot")[index // 4], "-open" * (index % 4 > 1)
-    if state.startswith("predator"):
-        shape = ("triangle-up", "triangle-down")[index % 2]
-        return Look((RED, PURPLE, ORANGE, BROWN)[index % 4], shape + hollow, 2.2, dash)
-    colours = (BLUE, ORANGE) if state.startswith("species") else (BLUE, GREEN, SKY, INDIGO)
-    return Look(colours[index % 4], ("circle", "square")[index % 2] + hollow, 1.6, dash)
+class _Kind(NamedTuple):
+    """The looks that states of one kind take in turn."""
+
+    colours: tuple[str, ...]
+    shapes: tuple[str, str]
+    width: float
+
+    def look(self, rank: int) -> Look:
+        turn, place = divmod(rank, len(self.colours))
+        symbol = self.shapes[place % 2] + "-open" * (place > 1)
+        return Look(self.colours[place], symbol, self.width, _DASHES[turn % len(_DASHES)])
 
 
-def state_name(state: str, states: Iterable[str]) -> str:
-    """`prey_trait_2` in words: "prey 2 trait", or "prey trait" where there is one prey."""
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+_CONSUMERS = _Kind((RED, PURPLE, ORANGE, BROWN), ("triangle-up", "triangle-down"), 2.2)
+_RESOURCES = _Kind((BLUE, GREEN, SKY, INDIGO), ("circle", "square"), 1.6)
+_EQUALS = _Kind((BLUE, ORANGE, GREEN, PURPLE), ("circle", "square"), 1.6)
+_VARIABLES = _Kind((INK, GREY, BROWN, INDIGO), ("diamond", "square"), 1.3)
+
+
+def look(state: str, model: Model | None = None) -> Look:
+    """A state keeps its look everywhere, and a trait has its carrier's."""
+    if model is not None:
+        return _looks(model)[state]
+    kind = {"predator": _CONSUMERS, "prey": _RESOURCES}.get(state.partition("_")[0], _EQUALS)
+    return kind.look(int(state.rpartition("_")[2]) - 1)
+
+
+@lru_cache(maxsize=64)
+def _looks(model: Model) -> dict[str, Look]:
+    others = [name for name in model.populations if name not in model.consumers]
+    kinds = (
+        (_CONSUMERS, model.consumers),
+        (_RESOURCES if model.consumers else _EQUALS, others),
+        (_VARIABLES, model.variables),
+    )
+    looks = {name: kind.look(rank) for kind, names in kinds for rank, name in enumerate(names)}
+    for rank, trait in enumerate(model.traits):
+        carrier = looks[trait.carrier]
+        siblings = sum(other.carrier == trait.carrier for other in model.traits[:rank])
+        dash = _DASHES[(_DASHES.index(carrier.dash) + siblings) % len(_DASHES)]
+        looks[trait.name] = carrier._replace(dash=dash)
+    return looks
+
+
+def state_name(state: str, model: Model | Iterable[str]) -> str:
+    """A state in words, as plain text. `prey_trait_2` is "prey 2 trait", or "prey trait" with one prey.
+
+    In a model without guilds the names are the user's own, and stay.
+    """
+    if isinstance(model, Model) and not model.count:
+        return unmarked(model.find(state).symbol)
     guild, *trait, number = state.split("_")
+    states = model.states if isinstance(model, Model) else model
     return " ".join([guild, *[number] * (f"{guild}_2" in states), *trait])
 
 
@@ -78,6 +129,15 @@ def plain(text: str) -> str:
 def marked_up(text: str) -> str:
     """Our own text for a label, with `σ_G` set as a subscript."""
     return re.sub(SUBSCRIPT, r"<sub>\1</sub>", text)
+
+
+def unmarked(text: str) -> str:
+    """Our own text where no markup can go, as in a menu: `α_1,2` as α₁,₂ and `σ_G` as σɢ."""
+
+    def lowered(found: re.Match[str]) -> str:
+        return found[1].translate(_LOWERED) if _LOWERABLE.fullmatch(found[1]) else found[0]
+
+    return re.sub(SUBSCRIPT, lowered, text)
 
 
 def extent(*series: ArrayLike) -> tuple[float, float]:
@@ -109,6 +169,49 @@ def axis(
         **({"dtick": 1} if log and 2 < high - low < 8 else {}),
         **more,
     }
+
+
+def power_axis(title: str, span: tuple[float, float]) -> dict[str, Any]:
+    """A linear axis for values that are logarithms, with its ticks at round numbers."""
+    made = axis(title, span)
+    return made | _power_ticks(*made["range"])
+
+
+def with_range(made: dict[str, Any], low: float, high: float) -> dict[str, Any]:
+    """An axis moved to another range, with ticks to suit."""
+    ticks = {"tickprefix", "ticksuffix", "tick0", "dtick", "nticks", "tickvals", "ticktext"}
+    if made.keys().isdisjoint({"tickprefix", "tickvals"}):
+        return made | {"range": [low, high]}
+    kept = {name: value for name, value in made.items() if name not in ticks}
+    return kept | {"range": [low, high]} | _power_ticks(low, high)
+
+
+def _power_ticks(low: float, high: float) -> dict[str, Any]:
+    """Ticks between two logarithms: whole powers of ten, or round numbers where too few of those fit."""
+    width = high - low
+    if width > _WIDTH_FOR_POWERS:
+        # Plotly's own steps are whole numbers from about here on.
+        steps = {"tick0": 0, "dtick": 1} if width < 8 else {"nticks": 7}
+        return {"tickprefix": "10<sup>", "ticksuffix": "</sup>", "exponentformat": "none", **steps}
+    ticks = {}
+    for power in range(math.floor(low), math.floor(high) + 1):
+        if width > _WIDTH_FOR_ONE_TWO_FIVE:
+            factors = np.array([1.0, 3] if width > 2 else [1.0, 2, 5])
+        else:
+            first, last = 10 ** (low - power), 10 ** (high - power)
+            step = 10 ** math.floor(math.log10((last - first) / 3))
+            step *= next(k for k in (1, 2, 5, 10) if (last - first) / (k * step) <= 6)
+            factors = step * np.arange(math.ceil(first / step), math.floor(last / step) + 1)
+        for factor in np.round(factors, 12):
+            if 1 <= factor < 10 and low <= (place := power + math.log10(factor)) <= high:
+                everyday = -4 <= power < 6
+                power_of_ten = f"10<sup>{power}</sup>".replace("-", "−")
+                ticks[place] = (
+                    f"{factor * 10.0**power:.9g}"
+                    if everyday
+                    else f"{factor:.9g}×" * bool(factor != 1) + power_of_ten
+                )
+    return {"tickvals": list(ticks), "ticktext": list(ticks.values())}
 
 
 def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:

@@ -1,15 +1,29 @@
 """Names and numbers as the page writes them."""
 
+import math
+import re
 from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
 
 from coevo import Scenario
 from coevo.scenario import model_of, values_of
+from coevo_app.figures.style import unmarked
+
+#: A value this small beside the others of its kind is what rounding left of a zero.
+_ROUNDING = 1e-12
 
 
-def number(value: float, digits: int = 3) -> str:
-    """To `digits` significant figures, with a true minus sign, and no exponent for everyday sizes."""
+def number(value: float, digits: int = 3, *, scale: float = 0.0) -> str:
+    """To `digits` significant figures, with a true minus sign, and no exponent for everyday sizes.
+
+    For a computed value that may be either sign, give the `scale` of its kind, and rounding noise shows as 0.
+    """
+    if abs(value) < _ROUNDING * scale < math.inf:
+        return "0"
     text = f"{value:,.0f}" if 10**digits <= abs(value) + 0.5 < 1e7 else f"{value + 0.0:.{digits}g}"
-    return text.replace("-", "−").replace("inf", "∞")
+    return re.sub(r"e\+?(-?)0*", r"e\1", text).replace("-", "−").replace("inf", "∞")
 
 
 def told_apart(first: float, second: float) -> tuple[str, str]:
@@ -20,8 +34,12 @@ def told_apart(first: float, second: float) -> tuple[str, str]:
 
 def eigenvalue_list(eigenvalues: Iterable[complex]) -> str:
     """The leading one first, and each conjugate pair once."""
-    upper = sorted((value for value in eigenvalues if value.imag >= 0), key=lambda value: -value.real)
-    return ", ".join(number(v.real) + (f"\u00a0±\u00a0{number(v.imag)}i" if v.imag else "") for v in upper)
+    ordered = sorted(eigenvalues, key=lambda value: -value.real)
+    shown = partial(number, scale=max(map(abs, ordered), default=0.0))
+    parts = ((shown(v.real), shown(v.imag)) for v in ordered if v.imag >= 0 or shown(v.imag) == "0")
+    return ", ".join(
+        real if imaginary == "0" else f"{real}\u00a0±\u00a0{imaginary}i" for real, imaginary in parts
+    )
 
 
 def listing(items: Iterable[str]) -> str:
@@ -30,23 +48,18 @@ def listing(items: Iterable[str]) -> str:
 
 
 def label(scenario: Scenario, name: str) -> str:
-    """A parameter's or start's symbol and meaning, such as "τ, attack breadth"."""
+    """A parameter's or start's symbol and meaning, such as "τ, attack breadth". `_` marks a subscript."""
     target = model_of(scenario).find(name)
-    return f"{target.symbol}, {target.parameter.meaning}"
+    return ", ".join(filter(None, (target.symbol, target.parameter.meaning)))
 
 
 def variables(scenario: Scenario, *, starts: bool = False) -> dict[str, str]:
-    """Every name that stands for one number, with its label: parameters, or else starting values."""
+    """Every name that stands for one number, with its words for a menu: parameters, or else starts."""
     model = model_of(scenario)
-    if starts:
-        return {state: label(scenario, state) for state in model.states}
-    found: dict[str, str] = {}
-    for name, target in model.targets.items():
-        if target.parameter.group != "start":
-            shared = [name] if isinstance(scenario[name], float) else []
-            found |= {entry: label(scenario, entry) for entry in (*shared, *model.entries(name))}
-    if "speed_ratio" in model.targets and not model.named(values_of(scenario))["beta_G"].any():
-        found = {name: words for name, words in found.items() if not name.startswith("speed_ratio")}
-    if "heritability" in model.targets and not model.named(values_of(scenario))["sigma"].all():
-        found = {name: words for name, words in found.items() if not name.startswith("heritability")}
-    return found
+    names = list(model.shown) if starts else []
+    for name, target in {} if starts else model.targets.items():
+        # A ratio has no value where its divisor is 0.
+        defined = not target.derived or np.isfinite(model.read(values_of(scenario), target)).all()
+        if target.parameter.group != "start" and defined:
+            names += [*[name] * isinstance(scenario[name], float), *model.entries(name)]
+    return {name: unmarked(label(scenario, name)) for name in names}
