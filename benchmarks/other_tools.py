@@ -17,7 +17,7 @@ from scipy.integrate import solve_ivp
 from sympy import Symbol, lambdify, sympify
 
 import coevo
-from coevo.integration.engine import choose_engine
+from coevo.integration import get_engine
 from measure import median_seconds, report
 
 POINTS, ERROR_LIMIT, TARGET = 2001, 1e-6, 8
@@ -159,7 +159,7 @@ def error_of(run, truth):
 
 def main():
     truth = reference()
-    runs = {("Coevo", choose_engine()): lambda: coevo.simulate(SCENARIO, POINTS).values}
+    runs = {("Coevo", get_engine().name): lambda: coevo.simulate(SCENARIO, POINTS).values}
     (ours,) = runs
     goals = {"within 1e-6": ERROR_LIMIT, "at Coevo's error": error_of(runs[ours], truth)}
     with tempfile.TemporaryDirectory() as folder:

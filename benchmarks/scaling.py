@@ -13,7 +13,7 @@ import numpy as np
 import psutil
 
 import coevo
-from coevo.integration import taylor
+from coevo.integration.engines.heyoka import single
 from coevo.integration.problem import Problem
 from measure import median_seconds, report
 
@@ -43,7 +43,7 @@ def first_and_later_runs(size):
 
 
 def take_steps(problem, guarded):
-    with taylor._integrator(problem, guarded, 0.0) as integrator:
+    with single._integrator(problem, guarded, 0.0) as integrator:
         assert integrator.propagate_until(1e7, max_steps=STEPS)[3] == STEPS
 
 

@@ -4,7 +4,7 @@ import shutil
 import pytest
 from hypothesis import settings
 
-from coevo.integration.engine import choose_engine
+from coevo.integration import ENGINES
 from coevo_app.cli import main
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
@@ -17,12 +17,11 @@ def skip_outside_ci(reason):
     pytest.skip(reason)
 
 
-@pytest.fixture(params=["heyoka", "scipy"])
+@pytest.fixture(params=list(ENGINES))
 def engine(request, monkeypatch):
-    """Runs the test on each engine."""
-    monkeypatch.delenv("COEVO_ENGINE", raising=False)
-    if request.param == "heyoka" and choose_engine() != "heyoka":
-        skip_outside_ci("heyoka is not installed on this platform")
+    """Runs the test on each engine, and gives its name."""
+    if not ENGINES[request.param].installed:
+        skip_outside_ci(f"{request.param} is not installed on this platform")
     monkeypatch.setenv("COEVO_ENGINE", request.param)
     return request.param
 

@@ -1,15 +1,18 @@
 """From a scenario to a run."""
 
 from coevo.integration.engine import HOW_TO_GET_HEYOKA, choose_engine
+from coevo.integration.engines import ENGINES, Engine, engine_note, get_engine, ready_engine
 from coevo.integration.ensemble import HUGE_LOG, Ensemble, Leg
 from coevo.integration.problem import OUT_OF_STEPS, Problem, Progress
 from coevo.integration.run import Run, SimulationError, csv_lines
 from coevo.integration.simulation import simulate
 
 __all__ = [
+    "ENGINES",
     "HOW_TO_GET_HEYOKA",
     "HUGE_LOG",
     "OUT_OF_STEPS",
+    "Engine",
     "Ensemble",
     "Leg",
     "Problem",
@@ -18,5 +21,8 @@ __all__ = [
     "SimulationError",
     "choose_engine",
     "csv_lines",
+    "engine_note",
+    "get_engine",
+    "ready_engine",
     "simulate",
 ]

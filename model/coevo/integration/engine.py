@@ -1,30 +1,9 @@
-"""Which integrator is in use."""
+"""The chosen engine by name, for callers that have yet to move to `get_engine`."""
 
-import os
-from functools import cache
+from coevo.integration.engines import HEYOKA, get_engine
 
-from coevo.errors import InputError, match_name
-
-HOW_TO_GET_HEYOKA = (
-    "Install it with `conda install -c conda-forge heyoka.py`, or on Linux `pip install heyoka`."
-)
-
-
-@cache
-def _has_heyoka() -> bool:
-    try:
-        import heyoka  # noqa: F401
-    except ImportError:
-        return False
-    return True
+HOW_TO_GET_HEYOKA = f"Install it with {HEYOKA.how_to_install}."
 
 
 def choose_engine(wanted: str | None = None) -> str:
-    """`wanted`, else the variable COEVO_ENGINE, else "heyoka" where it is installed, else "scipy"."""
-    wanted = wanted or os.environ.get("COEVO_ENGINE")
-    if not wanted:
-        return "heyoka" if _has_heyoka() else "scipy"
-    engine = match_name(wanted, ("heyoka", "scipy"), "engine")
-    if engine == "heyoka" and not _has_heyoka():
-        raise InputError(f"The engine 'heyoka' is not installed. {HOW_TO_GET_HEYOKA}")
-    return engine
+    return get_engine(wanted).name

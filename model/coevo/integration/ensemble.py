@@ -1,20 +1,26 @@
 """Many cases of one system, each with its own clock, on whichever engine suits it."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.integration import lsoda_leg
-from coevo.integration.problem import OUT_OF_STEPS, Path, Problem
+from coevo.integration.engines import Engine, get_engine, lsoda
+from coevo.integration.engines.interface import Solver
+from coevo.integration.problem import Batch, Problem, Tick
 
 #: A log density above this is taken to grow without bound.
 HUGE_LOG = 300.0
-#: LSODA's evaluations that cover about as much ground as one Taylor step.
-_EVALUATIONS_PER_STEP = 24
 _MOST_STEPS_IN_A_FLOW = 200_000
+#: A fresh start on a shorter span often cures a failure, so a case gets this many.
 _MOST_FAILURES = 12
+#: `state_at` goes in legs short enough to cancel, with a few samples to fall back on if one is cut short.
+_LEG_STEPS, _LEG_SAMPLES = 4000, 4
+#: A leg that was cut short is followed by a shorter one, and a whole one by a longer one.
+_MOST_SHRINKING, _GROWTH = 8, 1.2
+#: Steps charged for starting a leg, so that a case that gets nowhere still spends its budget.
+_LEG_CHARGE = 10
 
 
 class Leg(NamedTuple):
@@ -32,54 +38,41 @@ class Ensemble:
     States are logged and have shape (states, len(cells)). `tick` is called between small pieces of work.
     """
 
-    def __init__(self, problem: Problem, engine: str, tick: Callable[[], object]) -> None:
+    def __init__(self, problem: Problem, engine: Engine | str, tick: Tick) -> None:
+        self.engine = get_engine(engine) if isinstance(engine, str) else engine
         self.problem, self.equations, self.tick = problem, problem.equations, tick
         self.model = problem.model
         self.species = self.equations.species_count
-        self.on_lsoda = np.full(problem.start.shape[1], engine == "scipy")
-        self._settings, self._failures = problem.settings, np.zeros(len(self.on_lsoda), int)
+        self.on_lsoda = np.full(problem.start.shape[1], not self.engine.compiled)
+        self._failures = np.zeros(len(self.on_lsoda), int)
 
     def sample(self, cells: Array, start: Array, span: Array, count: int, max_steps: int) -> Leg:
         """`count` even intervals of each span. If `start` has twice the rows, the rest is a tangent."""
         steps, failed = np.zeros(len(cells)), np.zeros(len(cells), bool)
-        slow = self.on_lsoda[cells]
-        quick = np.flatnonzero(~slow)
-        rows = np.full((count + 1, *start.shape), np.nan) if slow.any() or not quick.size else None
-        if quick.size:
-            from coevo.integration import taylor_batch
+        slow, size = self.on_lsoda[cells], len(self.model.states)
 
-            settings = self._settings[:, cells[quick]]
-            found, steps[quick], slow[quick] = taylor_batch.sample(
-                self.equations, settings, start[:, quick], span[quick], count, max_steps, self.tick
-            )
-            if rows is None:
-                rows = found
-            else:
-                rows[:, :, quick] = found
-        assert rows is not None
-        for k in np.flatnonzero(slow):
-            self.tick()
-            self.on_lsoda[cells[k]] = True
-            path = self._lsoda(cells[k], start[:, k], np.linspace(0, span[k], count + 1), max_steps)
-            rows[:, :, k] = np.nan
-            rows[: len(path.rows), :, k] = path.rows
-            steps[k] = path.steps / _EVALUATIONS_PER_STEP
-            # A fresh start on a shorter span often cures a failure.
-            if path.stopped not in (None, OUT_OF_STEPS):
-                self._failures[cells[k]] += 1
-                failed[k] = self._failures[cells[k]] > _MOST_FAILURES
+        def solve(solver: Solver, chosen: Array) -> Batch:
+            problem = replace(self.problem.take(cells[chosen]), start=start[:size, chosen])
+            return solver.sample(problem, start[size:, chosen], span[chosen], count, max_steps, self.tick)
+
+        quick = np.flatnonzero(~slow)
+        if quick.size and quick.size == len(cells):
+            rows, steps[:], slow = solve(self.engine.solver, quick)
+        else:
+            rows = np.empty((count + 1, *start.shape))
+            if quick.size:
+                rows[:, :, quick], steps[quick], slow[quick] = solve(self.engine.solver, quick)
+        if slow.any():
+            self.on_lsoda[cells[slow]] = True
+            rows[:, :, slow], steps[slow], failed[slow] = solve(lsoda, np.flatnonzero(slow))
+            np.add.at(self._failures, cells[failed], 1)
+            failed &= self._failures[cells] > _MOST_FAILURES
         duration = span.copy()
         for k in np.flatnonzero(~np.isfinite(rows[-1]).all(axis=0)):
             reached = max(int(np.argmin(np.isfinite(rows[:, :, k]).all(axis=1))) - 1, 0)
             rows[reached:, :, k] = rows[reached, :, k] if reached else start[:, k]
             duration[k] *= reached / count
         return Leg(rows, duration, steps, failed)
-
-    def _lsoda(self, cell: int, start: Array, times: Array, max_steps: int) -> Path:
-        size, allowed = len(self.equations.state), max_steps * _EVALUATIONS_PER_STEP
-        constants, present = self.problem.constants[:, cell], self.problem.present[:, cell]
-        problem = Problem(self.model, constants, present, start[:size])
-        return lsoda_leg.integrate(problem, start[size:], times, allowed, self.tick)
 
     def trace(self, cells: Array, start: Array, span: Array, count: int) -> Array:
         """The rows of `sample` for spans known to be affordable; NaN for a case that did not get there."""
@@ -94,11 +87,12 @@ class Ensemble:
         left, span, spent = np.full(len(lost), time), np.full(len(lost), time), np.zeros(len(lost))
         while (cells := np.flatnonzero((left > 0) & ~lost)).size:
             wanted = np.minimum(span[cells], left[cells])
-            leg = self.sample(cells, state[:, cells], wanted, 4, 4000)
+            leg = self.sample(cells, state[:, cells], wanted, _LEG_SAMPLES, _LEG_STEPS)
             state[:, cells] = leg.rows[-1]
             left[cells] -= leg.duration
-            span[cells] = np.where(leg.duration < wanted, np.maximum(leg.duration, wanted / 8), wanted * 1.2)
-            spent[cells] += leg.steps + 10
+            shorter = np.maximum(leg.duration, wanted / _MOST_SHRINKING)
+            span[cells] = np.where(leg.duration < wanted, shorter, wanted * _GROWTH)
+            spent[cells] += leg.steps + _LEG_CHARGE
             # So many steps suggest stiffness.
             self.on_lsoda[cells] |= spent[cells] > max_steps / 2
             lost[cells] = leg.failed | ((spent[cells] > max_steps) & (left[cells] > 0))

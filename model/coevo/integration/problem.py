@@ -1,4 +1,4 @@
-"""The initial-value problem that both engines solve, in log densities.
+"""The initial-value problem that every engine solves, in log densities.
 
 A species' density is `present * exp(y)`, and `present` is 0 or 1. So zero stays exactly zero, and
 any other density can fall as low as it likes and still return.
@@ -15,7 +15,9 @@ from coevo.equations import Equations, Model
 from coevo.scenario import Scenario, model_of, values_of
 
 #: Told the share of the work done; may raise to cancel.
-Progress = Callable[[float], None]
+Progress = Callable[[float], object]
+#: Called between small pieces of work; may raise to cancel.
+Tick = Callable[[], object]
 
 OUT_OF_STEPS = "it used up its budget of steps"
 DIVERGED = "a value grew beyond what the computer can hold"
@@ -40,6 +42,10 @@ class Problem:
         present = start[:count] > 0
         start[:count] = np.log(np.where(present, start[:count], 1.0))
         return cls(model, equations.constants_at(values), present, start)
+
+    def take(self, cases: Array | int) -> "Problem":
+        """Some of the cases along the last axis."""
+        return Problem(self.model, self.constants[:, cases], self.present[:, cases], self.start[:, cases])
 
     @property
     def equations(self) -> Equations:
@@ -66,3 +72,15 @@ class Path(NamedTuple):
     rows: Array
     steps: int
     stopped: str | None = None
+
+
+class Batch(NamedTuple):
+    """An engine's answer for many cases.
+
+    `rows` has shape (samples + 1, variables, cases), with NaN where a case did not get. It is `broken` if
+    that was not for want of steps.
+    """
+
+    rows: Array
+    steps: Array
+    broken: Array

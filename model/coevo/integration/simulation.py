@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from coevo.arrays import Array
 from coevo.errors import InputError, quoted
-from coevo.integration import lsoda
-from coevo.integration.engine import choose_engine
+from coevo.integration.engines import Engine, get_engine
 from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem, Progress
 from coevo.integration.run import Run, SimulationError
 from coevo.limits import MAX_POINTS, MAX_T_END
@@ -44,7 +43,7 @@ def simulate(
     grid = np.r_[0.0, wanted] if skipped else wanted
 
     problem = Problem.of(scenario)
-    rows, steps, stopped = _integrate(problem, grid, choose_engine(engine), max_steps, progress)
+    rows, steps, stopped = _integrate(problem, grid, get_engine(engine), max_steps, progress)
     count = len(problem.present)
     if not -np.inf < rows.min() <= rows.max() < _LARGEST_LOG:
         sound = np.isfinite(rows).all(axis=1) & (rows[:, :count] < _LARGEST_LOG).all(axis=1)
@@ -63,17 +62,13 @@ def simulate(
 
 
 def _integrate(
-    problem: Problem, times: Array, engine: str, max_steps: int, progress: Progress | None
+    problem: Problem, times: Array, engine: Engine, max_steps: int, progress: Progress | None
 ) -> Path:
     if not np.isfinite(problem.constants).all():
         return Path(problem.start[None], 0, DIVERGED)
     if len(times) == 1:
         return Path(problem.start[None], 0)
-    if engine == "scipy":
-        return lsoda.integrate(problem, times, max_steps, progress=progress)
-    from coevo.integration import taylor
-
-    return taylor.integrate(problem, times, max_steps, progress)
+    return engine.solver.integrate(problem, times, max_steps, progress)
 
 
 def _count(value: object, name: str, low: int, high: int) -> int:

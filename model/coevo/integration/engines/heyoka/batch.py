@@ -13,7 +13,8 @@ import numpy as np
 
 from coevo.arrays import Array
 from coevo.equations import Equations
-from coevo.integration.taylor import Translator, needs_compact_mode
+from coevo.integration.engines.heyoka.single import Translator, needs_compact_mode
+from coevo.integration.problem import Batch, Problem, Tick
 
 TOLERANCE = 1e-11
 LANES = heyoka.recommended_simd_size()
@@ -69,10 +70,8 @@ def _integrator(equations: Equations, with_tangent: bool) -> Iterator[Any]:
         idle.append(integrator)
 
 
-def sample(
-    equations: Equations, settings: Array, start: Array, span: Array, count: int, max_steps: int, tick: Any
-) -> tuple[Array, Array, Array]:
-    """Rows of shape (count + 1, variables, cases), NaN where not reached; the steps; and who overflowed."""
+def sample(problem: Problem, tangent: Array, span: Array, count: int, max_steps: int, tick: Tick) -> Batch:
+    equations, settings, start = problem.equations, problem.settings, np.concatenate([problem.start, tangent])
     size, cases = len(equations.state), len(span)
     order = np.minimum(np.arange(-(-cases // LANES) * LANES), cases - 1)
     initial = np.zeros((len(start) + 1, len(order)))
@@ -107,6 +106,6 @@ def sample(
         again = np.flatnonzero(np.isin(batches, batches[broken]) & ~broken)
         if again.size:
             rows[:, :, again], steps[again], broken[again] = sample(
-                equations, settings[:, again], start[:, again], span[again], count, max_steps, tick
+                problem.take(again), tangent[:, again], span[again], count, max_steps, tick
             )
-    return rows, steps, broken
+    return Batch(rows, steps, broken)
