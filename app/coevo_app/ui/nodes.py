@@ -24,6 +24,8 @@ class Node:
     children: list[Node | str]
     handler: Handler | None = None
     figure: dict[str, Any] | None = None
+    #: For each trace of the figure, its tag from `figures.live`, or None.
+    live: list[dict[str, Any] | None] | None = None
 
     def walk(self) -> Iterator[Node]:
         stack = [self]

@@ -1,15 +1,24 @@
 """A figure on the page."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from coevo import InputError
 from coevo_app.figures.style import PADDING, Figure
-from coevo_app.ui.controls import refusal
+from coevo_app.ui.controls import button, refusal
 from coevo_app.ui.nodes import Child, Node, h, symbols
 from coevo_app.ui.page import Page, is_number
 
 _ZOOM_KEYS = " By keyboard: plus zooms in, arrow keys pan, minus zooms out."
+
+
+class TimeMark(NamedTuple):
+    """One of the scenario's events, as a handle on a time plot. `move` gets its new time."""
+
+    time: float
+    label: str
+    move: Callable[[float], object]
+    remove: Callable[[], object]
 
 
 def plot(
@@ -23,11 +32,12 @@ def plot(
     pick: Callable[[float, float], object] | None = None,
     hint: str = "",
     drag: bool = False,
+    marks: Sequence[TimeMark] = (),
 ) -> Node:
     """`summary` says in words what the plot shows.
 
     `pick` gets the point chosen by click or keyboard, and with `drag` every point on the way; `hint`
-    says what picking does.
+    says what picking does. `marks` are all of the scenario's events, in their order.
     """
 
     def handle(point: Any) -> None:
@@ -47,7 +57,9 @@ def plot(
         tabindex=0,
         data_pick=("drag" if drag else "click") if pick else None,
     )
-    area.figure = _held_still(page, name, figure)
+    area.live = [trace.get("live") for trace in figure["data"]]
+    traces = [{k: v for k, v in trace.items() if k != "live"} for trace in figure["data"]]
+    area.figure = _held_still(page, name, figure | {"data": traces})
     saves = (
         h(
             "button.quiet",
@@ -62,11 +74,39 @@ def plot(
     return h(
         "figure.plot",
         caption,
+        h(".marks", (_handle(page, name, k, mark) for k, mark in enumerate(marks))) if marks else None,
         area,
         h("p.hint", hint) if hint else None,
         refusal(page, key),
         key=f"figure:{name}",
     )
+
+
+def _handle(page: Page, name: str, index: int, mark: TimeMark) -> Node:
+    """`static/marks.js` places it, and moves it by pointer and by keyboard."""
+    key, end = f"event:{index + 1}:{name}", page.scenario.t_end
+
+    def move(time: Any) -> None:
+        if not (is_number(time) and 0 <= time <= end):
+            raise InputError(f"That time is off the plot. Choose one from 0 to {end:g}.")
+        mark.move(float(time))
+
+    grip = h(
+        "span.grip",
+        mark.label,
+        key=key,
+        on=move,
+        role="slider",
+        tabindex=0,
+        title=f"{mark.label}, at time {mark.time:g}. Drag it, or use the arrow keys.",
+        aria_label=f"Time of the event: {mark.label}",
+        aria_valuemin=0,
+        aria_valuemax=max(end, mark.time),
+        aria_valuenow=mark.time,
+        data_event=index,
+    )
+    cross = button(f"{key}:remove", "×", mark.remove, style="quiet", aria_label=f"Remove: {mark.label}")
+    return h(".mark", grip, cross, refusal(page, key))
 
 
 def _held_still(page: Page, name: str, figure: Figure) -> Figure:

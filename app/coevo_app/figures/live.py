@@ -1,0 +1,67 @@
+"""Tags that say what a trace shows, so that the browser can redraw it while a value or the time moves.
+
+Give one to any trace as `live=`. `static/traces.js` draws each kind, and a trace with none waits for Python.
+`x` and `y` name states, or "time". With `log`, a population is drawn as its log10. `of` holds the changes
+that turn the page's scenario into the one drawn, such as another start.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
+
+Tag = dict[str, Any]
+Changes = Mapping[str, Any] | None
+
+
+def path(x: str, y: str, *, log: bool = False, part: tuple[float, float] = (0, 1), of: Changes = None) -> Tag:
+    """The run as a curve, or the `part` of it between two shares of its duration."""
+    return {"kind": "path", "x": x, "y": y, "log": log, "part": [float(end) for end in part], "of": of}
+
+
+def band(trait: str) -> Tag:
+    """The outline of a mean trait ± its SD, over time."""
+    return {"kind": "band", "x": "time", "y": trait}
+
+
+def spots(x: str, y: str, shares: Iterable[float], *, log: bool = False) -> Tag:
+    """The run at these shares of its duration."""
+    return {"kind": "spots", "x": x, "y": y, "log": log, "shares": [float(share) for share in shares]}
+
+
+def arrows(x: str, y: str, count: int, *, log: bool = False, of: Changes = None) -> Tag:
+    """Arrowheads spaced evenly along the path's length."""
+    return {"kind": "arrows", "x": x, "y": y, "log": log, "count": count, "of": of}
+
+
+def here(x: str, y: str, *, log: bool = False) -> Tag:
+    """Two values of the scenario: parameters, or states at the start. A drag on the plot carries this mark."""
+    return {"kind": "here", "x": x, "y": y, "log": log}
+
+
+def now(x: str, y: str, *, log: bool = False) -> Tag:
+    """The run at the time cursor."""
+    return {"kind": "now", "x": x, "y": y, "log": log}
+
+
+def cursor() -> Tag:
+    """An upright line at the time cursor."""
+    return {"kind": "cursor", "x": "time"}
+
+
+def landscape(trait: str) -> Tag:
+    """The mean fitness of the trait's carrier at the time cursor, with its mean anywhere across the plot."""
+    return {"kind": "landscape", "trait": trait}
+
+
+def climber(trait: str, *, stem_from: float | None = None) -> Tag:
+    """The mean trait on its landscape; or an upright line to there, from the height `stem_from`."""
+    return {"kind": "climber", "trait": trait, "from": stem_from}
+
+
+def bell(trait: str, floor: float, tall: float, narrowest: float) -> Tag:
+    """The trait's distribution at the time cursor, standing on `floor`, with an SD of at least `narrowest`."""
+    return {"kind": "bell", "trait": trait, "floor": floor, "tall": tall, "narrowest": narrowest}
+
+
+def push(trait: str, part: Literal["shaft", "head"], level: float, length: float, usual: float) -> Tag:
+    """The arrow of selection at the height `level`. It has this `length` at the `usual` speed."""
+    return {"kind": "push", "trait": trait, "part": part, "level": level, "length": length, "usual": usual}
