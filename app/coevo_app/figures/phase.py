@@ -8,7 +8,7 @@ import numpy as np
 from coevo import Run
 from coevo.analysis.stability import Equilibrium
 from coevo.arrays import Array
-from coevo_app.figures import style
+from coevo_app.figures import live, style
 from coevo_app.figures.series import GHOST, mark_unfinished, plotted, state_axis
 from coevo_app.figures.style import Figure, Trace
 from coevo_app.figures.thinning import peaks_kept
@@ -33,18 +33,26 @@ def phase_plane(
     comparable = [ghost for ghost in ghosts if {x, y} <= set(ghost.states)]
     traces = [style.line(*_path(ghost, x, y, log)[:2], style.GREY, **GHOST) for ghost in comparable]
     across, up, shares = _path(run, x, y, log)
-    cuts = np.searchsorted(shares, np.linspace(0, 1, len(_FADE) + 1))
-    for (first, last), opacity in zip(pairwise(cuts), _FADE, strict=True):
-        stretch = slice(first, last + 1)
-        traces.append(style.line(across[stretch], up[stretch], style.INDIGO, width=1.6, opacity=opacity))
+    for part, opacity in zip(pairwise(np.linspace(0, 1, len(_FADE) + 1)), _FADE, strict=True):
+        first, last = np.searchsorted(shares, part)
+        stretch, tag = slice(first, last + 1), live.path(x, y, log=log, part=part)
+        traces.append(
+            style.line(across[stretch], up[stretch], style.INDIGO, width=1.6, opacity=opacity, live=tag)
+        )
     traces += [
-        direction_arrows(across, up, style.INDIGO),
-        style.markers(across[:1], up[:1], style.INDIGO, symbol="square", name="start"),
+        direction_arrows(across, up, style.INDIGO, 5) | {"live": live.arrows(x, y, 5, log=log)},
+        style.markers(
+            across[:1], up[:1], style.INDIGO, symbol="square", name="start", live=live.here(x, y, log=log)
+        ),
     ]
     if now is not None:
         at = np.searchsorted(run.time[:-1], [now])
         point = plotted(run, x, log)[at], plotted(run, y, log)[at]
-        traces.append(style.markers(*point, style.ORANGE, symbol="diamond", size=13, name="now"))
+        traces.append(
+            style.markers(
+                *point, style.ORANGE, symbol="diamond", size=13, name="now", live=live.now(x, y, log=log)
+            )
+        )
 
     # A far-off boundary equilibrium must not squeeze the orbit into a corner.
     central = [e for e in equilibria if e.kind == "coexistence" or e.stability == "stable"]

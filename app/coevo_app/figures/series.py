@@ -9,7 +9,7 @@ from coevo import Run
 from coevo.arrays import Array
 from coevo.equations import TRAIT_SD
 from coevo.scenario import model_of
-from coevo_app.figures import style
+from coevo_app.figures import live, style
 from coevo_app.figures.style import Figure, Trace
 from coevo_app.figures.thinning import peaks_kept
 
@@ -45,9 +45,8 @@ def traits(run: Run, *, ghosts: Sequence[Run] = (), now: float | None = None) ->
         kept, sd = peaks_kept(run[name], bins=150), trait_sd(run, name)
         time, mean = run.time[kept], run[name][kept]
         outline = np.concatenate([time, time[::-1]]), np.concatenate([mean + sd, mean[::-1] - sd])
-        bands.append(
-            style.area(*outline, style.faint(style.look(name).colour, 0.15 if len(names) < 5 else 0.06))
-        )
+        colour = style.faint(style.look(name).colour, 0.15 if len(names) < 5 else 0.06)
+        bands.append(style.area(*outline, colour, live=live.band(name)))
     traces, span = _curves(run, names, False, ghosts, now)
     span = style.extent(span, *(band["y"] for band in bands))
     return _over_time(run, bands + traces, style.axis("mean trait", span))
@@ -71,17 +70,21 @@ def _curves(
             run.time[kept], values[kept], look.colour, width=look.width, dash=look.dash, meta=name
         )
         # A few markers along each curve tell the species apart without colour.
-        spots = ((np.arange(4) + (order + 1) / (len(names) + 1)) / 4 * (len(values) - 1)).astype(int)
+        shares = (np.arange(4) + (order + 1) / (len(names) + 1)) / 4
+        spots, tag = (shares * (len(values) - 1)).astype(int), live.spots("time", name, shares, log=log)
         if now is not None:
-            spots = np.searchsorted(run.time[:-1], [now])
+            spots, tag = np.searchsorted(run.time[:-1], [now]), live.now("time", name, log=log)
         size, listed = (8 if now is None else 12), label if len(names) <= 8 else None
         marks = style.markers(
             run.time[spots], values[spots], look.colour, symbol=look.symbol, size=size, name=listed
         )
-        traces += [curve | {"name": label, "hoverinfo": "x+y+name"}, marks | {"hoverinfo": "skip"}]
+        traces += [
+            curve | {"name": label, "hoverinfo": "x+y+name", "live": live.path("time", name, log=log)},
+            marks | {"hoverinfo": "skip", "live": tag},
+        ]
     span = style.extent(*(trace["y"] for trace in traces))
     if now is not None:
-        traces.insert(0, style.line([now, now], span, style.GREY, width=1))
+        traces.insert(0, style.line([now, now], span, style.GREY, width=1, live=live.cursor()))
     return traces, span
 
 

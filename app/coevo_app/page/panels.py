@@ -92,7 +92,8 @@ def phase_plane(page: Page, now: float | None = None) -> Node:
         summary,
         tools=tools,
         pick=start_at,
-        hint="Click to set the start.",
+        drag=True,
+        hint="Click or drag to set the start.",
     )
 
 

@@ -44,6 +44,7 @@ def _slider(page: Page, name: str, key: str | None) -> Node:
             lambda t: page.set({name: t}),
             log=True,
             name=name,
+            sets=name,
         )
     whole, menu = model.find(name), None
     key, parameter, chosen = key or whole.name, whole.parameter, whole.name
@@ -74,6 +75,7 @@ def _slider(page: Page, name: str, key: str | None) -> Node:
         move,
         log=parameter.log,
         name=chosen,
+        sets=chosen,
         extra=menu,
         disabled=undefined,
     )

@@ -153,8 +153,12 @@ def slider(
     extra: Child = None,
     disabled: bool = False,
     steps: int = 100,
+    sets: str | None = None,
 ) -> Node:
-    """A slider with a typed value, which may lie outside `span`. `name` is what error messages call it."""
+    """A slider with a typed value, which may lie outside `span`. `name` is what error messages call it.
+
+    With `sets`, a name in the scenario or "time" for the cursor, the browser redraws as the slider moves.
+    """
     low, high = _span_holding(page, key, value, span, log)
     if log:
         low, high, step = (
@@ -188,6 +192,8 @@ def slider(
         value=f"{low if math.isnan(position) else min(max(position, low), high):.12g}",
         aria_label=label,
         aria_valuetext=f"{value:.6g}",
+        data_sets=sets,
+        data_log=log,
         disabled=disabled,
     )
     typed = _number_box(page, f"{key}:typed", name or symbol or meaning, value, move, f"{label}: typed value")

@@ -7,7 +7,7 @@ import numpy as np
 
 from coevo.analysis.selection import Landscape
 from coevo.arrays import Array
-from coevo_app.figures import style
+from coevo_app.figures import live, style
 from coevo_app.figures.style import Figure
 
 
@@ -52,14 +52,32 @@ def landscape(
             one.trait + max(sds[one.species], step / 50) * spread,
             floor + tall * np.exp(-(spread**2) / 2),
         )
+        trait = "_trait_".join(one.species.split("_"))
+        spread_tag = live.bell(trait, floor, tall, step / 50)
         listed = name if len(sds) <= 8 else None
         if not any(one is member for member in guild):
-            traces.append(style.line(x, bell, look.colour, width=1.2, dash="dot", name=listed))
+            traces.append(
+                style.line(x, bell, look.colour, width=1.2, dash="dot", name=listed, live=spread_tag)
+            )
             continue
         traces += [
-            style.area(x, bell, style.faint(look.colour, 0.3)),
-            style.line([one.trait] * 2, [floor + tall, one.fitness], look.colour, width=1, dash="dot"),
-            style.line(traits, one.curve, look.colour, width=look.width + 0.6, dash=look.dash),
+            style.area(x, bell, style.faint(look.colour, 0.3), live=spread_tag),
+            style.line(
+                [one.trait] * 2,
+                [floor + tall, one.fitness],
+                look.colour,
+                width=1,
+                dash="dot",
+                live=live.climber(trait, stem_from=floor + tall),
+            ),
+            style.line(
+                traits,
+                one.curve,
+                look.colour,
+                width=look.width + 0.6,
+                dash=look.dash,
+                live=live.landscape(trait),
+            ),
             style.markers(
                 [one.trait],
                 [one.fitness],
@@ -68,14 +86,22 @@ def landscape(
                 size=13,
                 name=listed,
                 meta=one.species,
+                live=live.climber(trait),
             ),
         ]
         if abs(one.velocity) > 1e-12:
             length = step * np.clip(np.sqrt(abs(one.velocity) / usual.speed), 0.3, 1.8)
             tip, level = one.trait + np.sign(one.velocity) * length, floor + tall / 3
             traces += [
-                style.line([one.trait, (one.trait + 4 * tip) / 5], [level, level], style.INK, width=2.5),
-                style.arrowheads([one.trait], [level], [tip], [level], style.INK, size=12),
+                style.line(
+                    [one.trait, (one.trait + 4 * tip) / 5],
+                    [level, level],
+                    style.INK,
+                    width=2.5,
+                    live=live.push(trait, "shaft", level, step, usual.speed),
+                ),
+                style.arrowheads([one.trait], [level], [tip], [level], style.INK, size=12)
+                | {"live": live.push(trait, "head", level, step, usual.speed)},
             ]
     x_axis = style.axis("trait", (traits[0], traits[-1]), exact=True)
     return style.figure(

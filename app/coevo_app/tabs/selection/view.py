@@ -80,7 +80,7 @@ def selection_tab(page: Page) -> Node:
             data_play="time",
             data_pace=page.choice("pace", _PACES),
         ),
-        slider(page, "time", "", "time", time, (0, page.scenario.t_end), scrub, steps=2000),
+        slider(page, "time", "", "time", time, (0, page.scenario.t_end), scrub, steps=2000, sets="time"),
         view_select(page, "pace", "Pace", _PACES),
     )
     note = (
