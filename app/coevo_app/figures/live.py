@@ -47,21 +47,44 @@ def cursor() -> Tag:
     return {"kind": "cursor", "x": "time"}
 
 
-def landscape(trait: str) -> Tag:
+def end(x: str, y: str, *, log: bool = False) -> Tag:
+    """Where the run was as the population `y`, or the carrier of the trait `y`, was lost. Empty if it never is."""
+    return {"kind": "end", "x": x, "y": y, "log": log}
+
+
+def event(index: int) -> Tag:
+    """An upright line at the time of one of the scenario's events, counting from 0."""
+    return {"kind": "event", "x": "time", "index": index}
+
+
+# In the four below, traits are drawn less the mean, at the time cursor, of the traits named in `about`.
+
+
+def landscape(trait: str, *, about: Sequence[str] = ()) -> Tag:
     """The mean fitness of the trait's carrier at the time cursor, with its mean anywhere across the plot."""
-    return {"kind": "landscape", "trait": trait}
+    return {"kind": "landscape", "trait": trait, "about": list(about)}
 
 
-def climber(trait: str, *, stem_from: float | None = None) -> Tag:
+def climber(trait: str, *, stem_from: float | None = None, about: Sequence[str] = ()) -> Tag:
     """The mean trait on its landscape; or an upright line to there, from the height `stem_from`."""
-    return {"kind": "climber", "trait": trait, "from": stem_from}
+    return {"kind": "climber", "trait": trait, "from": stem_from, "about": list(about)}
 
 
-def bell(trait: str, floor: float, tall: float, narrowest: float) -> Tag:
-    """The trait's distribution at the time cursor, standing on `floor`, with an SD of at least `narrowest`."""
-    return {"kind": "bell", "trait": trait, "floor": floor, "tall": tall, "narrowest": narrowest}
+def bell(trait: str, floor: float, tall: float, narrowest: float, *, about: Sequence[str] = ()) -> Tag:
+    """The trait's distribution at the time cursor, on `floor`, with an SD of at least `narrowest`."""
+    shape = {"floor": floor, "tall": tall, "narrowest": narrowest}
+    return {"kind": "bell", "trait": trait, **shape, "about": list(about)}
 
 
-def push(trait: str, part: Literal["shaft", "head"], level: float, length: float, usual: float) -> Tag:
+def push(
+    trait: str,
+    part: Literal["shaft", "head"],
+    level: float,
+    length: float,
+    usual: float,
+    *,
+    about: Sequence[str] = (),
+) -> Tag:
     """The arrow of selection at the height `level`. It has this `length` at the `usual` speed."""
-    return {"kind": "push", "trait": trait, "part": part, "level": level, "length": length, "usual": usual}
+    shape = {"part": part, "level": level, "length": length, "usual": usual}
+    return {"kind": "push", "trait": trait, **shape, "about": list(about)}
