@@ -12,7 +12,7 @@ from coevo.equations import Parameter
 from coevo.errors import InputError
 from coevo.exports import export
 from coevo.integration import Run, SimulationError, simulate
-from coevo.own_models import define_model
+from coevo.own_models import define_model, model_from_text
 from coevo.scenario import Scenario, load, presets, save
 
 __all__ = [
@@ -29,6 +29,7 @@ __all__ = [
     "fit",
     "invasion_rates",
     "load",
+    "model_from_text",
     "outcome",
     "presets",
     "read_data",

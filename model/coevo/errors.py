@@ -18,12 +18,16 @@ def quoted(value: object) -> str:
 
 
 def match_name(name: object, known: Iterable[str], what: str) -> str:
-    """The known name that `name` spells in any letter case; otherwise an error offering the nearest."""
-    spellings = {option.lower(): option for option in known}
-    wanted = name.strip().lower() if isinstance(name, str) else ""
-    if wanted in spellings:
-        return spellings[wanted]
-    nearest = get_close_matches(wanted[:80], spellings, n=1, cutoff=0.5)
+    """The known name that `name` spells exactly, or else in another letter case if only one fits."""
+    options = list(known)
+    typed = name.strip() if isinstance(name, str) else ""
+    fitting = [typed] if typed in options else [o for o in options if o.lower() == typed.lower()]
+    if len(set(fitting)) == 1:
+        return fitting[0]
+    if fitting:
+        raise InputError(f"{quoted(name)} could mean {' or '.join(fitting)}. Write one of those exactly.")
+    spellings = {option.lower(): option for option in options}
+    nearest = get_close_matches(typed.lower()[:80], spellings, n=1, cutoff=0.5)
     offer = f" Did you mean {spellings[nearest[0]]!r}?" if nearest else ""
-    choices = f" Choose from: {', '.join(spellings.values())}." if not nearest or len(spellings) < 9 else ""
+    choices = f" Choose from: {', '.join(options)}." if not nearest or len(options) < 9 else ""
     raise InputError(f"Unknown {what} {quoted(name)}.{offer}{choices}")

@@ -2,6 +2,8 @@
 
 from coevo.equations.averaging import TRAITS, Averager
 from coevo.equations.averaging_check import MAX_NODES, AverageCheck
+from coevo.equations.derivative import derivative
+from coevo.equations.guilds import GENETIC_SD, TRAIT_SD, GuildSystem
 from coevo.equations.layout import Target, entry_name
 from coevo.equations.model import Model, sized
 from coevo.equations.parameters import (
@@ -22,9 +24,9 @@ from coevo.equations.parameters import (
     THETA,
     Parameter,
 )
-from coevo.equations.rates import Equations, lambdify
+from coevo.equations.rates import Equations, lambdify, vectorize
 from coevo.equations.symbols import Symbols
-from coevo.equations.system import GENETIC_SD, TRAIT_SD, System
+from coevo.equations.system import TIME, States, System, Trait, Written
 
 __all__ = [
     "ALPHA",
@@ -44,17 +46,24 @@ __all__ = [
     "SPEED_RATIO",
     "TAU",
     "THETA",
+    "TIME",
     "TRAITS",
     "TRAIT_SD",
     "AverageCheck",
     "Averager",
     "Equations",
+    "GuildSystem",
     "Model",
     "Parameter",
+    "States",
     "Symbols",
     "System",
     "Target",
+    "Trait",
+    "Written",
+    "derivative",
     "entry_name",
     "lambdify",
     "sized",
+    "vectorize",
 ]

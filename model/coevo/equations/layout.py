@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.equations.parameters import HERITABILITY, SPEED_RATIO, STARTS, Parameter
+from coevo.equations.parameters import HERITABILITY, SPEED_RATIO, Parameter
 from coevo.equations.system import System
 from coevo.errors import InputError, match_name, quoted
 
@@ -47,15 +47,17 @@ class Layout:
     def __init__(self, system: System, sizes: tuple[int, ...]) -> None:
         self.system, self.sizes = system, sizes
         self.count = dict(zip(system.guilds, sizes, strict=True))
-        self.starts = tuple(STARTS[n] for n in (*system.guilds, *(f"{g}_trait" for g in system.evolving)))
+        states = system.states(sizes)
+        self.starts, self.shown = states.starts, states.shown
+        self.populations, self.variables, self.traits = states.populations, states.variables, states.traits
+        self.states = (*self.populations, *self.variables, *(trait.name for trait in self.traits))
+        self.first_trait = len(self.states) - len(self.traits)
         self.slots: dict[str, Array] = {}
         self.size = 0
         for parameter in (*system.parameters, *self.starts):
             shape = self.shape(parameter)
             self.slots[parameter.name] = self.size + np.arange(prod(shape)).reshape(shape)
             self.size += prod(shape)
-        self.states = tuple(f"{p.name}_{k + 1}" for p in self.starts for k in range(self.count[p.per]))
-        self.populations = self.states[: sum(sizes)]
         self.first_state = self.size - len(self.states)
 
         self.targets = {p.name: Target(p.name, p, self.slots[p.name]) for p in system.parameters}
@@ -65,17 +67,15 @@ class Layout:
         for start in self.starts:
             slots = self.slots[start.name]
             self.targets[start.name] = Target(start.name, start, slots)
-            for k in range(slots.size):
+            for k in range(slots.size if slots.ndim else 0):
                 name = f"{start.name}_{k + 1}"
                 self.targets[name] = Target(name, start, np.asarray(slots[k]), (k,) if slots.size > 1 else ())
 
     def shape(self, parameter: Parameter) -> tuple[int, ...]:
-        if parameter.per == "one":
-            return ()
-        return self.sizes if parameter.per == "pair" else (self.count[parameter.per],)
+        return self.system.shape(parameter, self.sizes)
 
     def find(self, name: str) -> Target:
-        """The target of a user's name, in any letter case."""
+        """The target of a user's name, in any letter case that only one name fits."""
         if name in self.targets:
             return self.targets[name]
         indexed = _INDEXED.fullmatch(name)

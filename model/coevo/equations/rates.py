@@ -1,8 +1,8 @@
 """The equations of motion, derived from a system's mean fitness."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, Protocol
 
 import numpy as np
 import sympy
@@ -10,52 +10,69 @@ from sympy import Add, Expr, Mul, Symbol
 from sympy.simplify.cse_main import tree_cse
 
 from coevo.arrays import Array
-from coevo.equations.derivative import derivative
-from coevo.equations.layout import Layout
-from coevo.equations.symbols import Symbols
-from coevo.equations.system import GENETIC_SD
+from coevo.equations.derivative import chain_derivative, derivative
+from coevo.equations.system import TIME, Written
 
 _COMPLEX_STEP = 1e-40
+
+
+class StateFunction(Protocol):
+    def __call__(self, state: Array, constants: Array, time: Array | float = 0.0, /) -> Array: ...
 
 
 class Equations:
     """One system at one size. Get it from `Model.equations`.
 
-    `rates` holds each species' per-capita growth, then each trait's velocity, in terms of `state` and of
-    `constants`: the parameter-only terms, which are worked out once a run.
+    `rates` holds each population's per-capita growth, each plain variable's rate of change, then each trait's
+    velocity. They are in terms of `state`, of `time`, and of `constants`: the parameter-only terms, which are
+    worked out once a run.
 
-    The numerical methods take a state of shape (states, ...) in plain densities and constants of shape
-    (constants, ...), and broadcast over the further axes.
+    The numerical methods take a state of shape (states, ...) in plain densities, constants of shape
+    (constants, ...) and a time of shape (...), and broadcast over the further axes.
     """
 
-    def __init__(self, layout: Layout) -> None:
-        self.symbols = symbols = Symbols(
-            {p: layout.shape(p) for p in (*layout.system.parameters, *layout.starts)}
-        )
-        self.parameters = symbols.flat[: layout.first_state]
-        self.state = symbols.flat[layout.first_state :]
-        self.species_count = len(layout.populations)
-        self.written_fitness = [sympy.sympify(w) for w in layout.system.fitness(symbols)]
-        self.definitions: dict[Symbol, Expr] = {}
-        for symbol, expression in symbols.definitions.items():
-            self.definitions[symbol] = sympy.sympify(expression).xreplace(self.definitions)
-        self.fitness = [w.xreplace(self.definitions) for w in self.written_fitness]
+    time = TIME
 
-        #: For each trait, in state order: the species that carries it, and its genetic SD.
-        self.carriers = [
-            (layout.populations.index(f"{guild}_{k + 1}"), getattr(symbols, GENETIC_SD[guild])[k])
-            for guild in layout.system.evolving
-            for k in range(layout.count[guild])
-        ]
+    def __init__(self, written: Written) -> None:
+        self.symbols, self.written_fitness, self.carriers = written, written.fitness, written.carriers
+        self.species_count = len(written.fitness)
+        self.first_trait = self.species_count + len(written.flows)
+        first_state = len(written.flat) - self.first_trait - len(written.carriers)
+        self.parameters, self.state = written.flat[:first_state], written.flat[first_state:]
+
+        #: Each named quantity in terms of the parameters and the state alone.
+        self.definitions: dict[Symbol, Expr] = {}
+        held: dict[Symbol, Expr] = {}
+        for symbol, expression in written.definitions.items():
+            self.definitions[symbol] = expression.xreplace(self.definitions)
+            if symbol not in written.residents:
+                held[symbol] = expression.xreplace(held) if written.residents else self.definitions[symbol]
+        self.fitness = [w.xreplace(self.definitions) for w in written.fitness]
+
         self.constants: dict[Symbol, Expr] = {}
         self._hoisted: dict[Expr, Symbol] = {}
-        self._state_set = set(self.state)
-        growth = [self._hoist(w) for w in self.fitness]
+        self._state_set = {*self.state, TIME, *written.residents}
+        #: Each population's fitness with a symbol for what the residents do, which `residents` gives.
+        self.held_fitness = [self._hoist(w.xreplace(held)) for w in written.fitness]
+        self.residents = {s: self._hoist(e) for s, e in self.definitions.items() if s in written.residents}
+        flows = [self._hoist(flow.xreplace(self.definitions)) for flow in written.flows]
         velocities = [
-            Add(*(self._hoist(sd**2 * term) for term in _gradient_terms(growth[species], trait)))
-            for trait, (species, sd) in zip(self.state[self.species_count :], self.carriers, strict=True)
+            Add(*(self._hoist(sd**2 * term) for term in _gradient_terms(fitness, trait)))
+            for (trait, fitness), (_, sd) in zip(self._selected(), self.carriers, strict=True)
         ]
-        self.rates = growth + velocities
+        self.rates = [rate.xreplace(self.residents) for rate in (*self.held_fitness, *flows, *velocities)]
+
+    def _selected(self) -> list[tuple[Symbol, Expr]]:
+        """Each trait, with the fitness that selects it."""
+        traits = zip(self.state[self.first_trait :], self.carriers, strict=True)
+        return [(trait, self.held_fitness[species]) for trait, (species, _) in traits]
+
+    @cached_property
+    def written_gradients(self) -> list[Expr]:
+        """Each trait's selection gradient, in terms of the named quantities."""
+        moving = {s: e for s, e in self.symbols.definitions.items() if s not in self.symbols.residents}
+        traits = zip(self.state[self.first_trait :], self.carriers, strict=True)
+        return [chain_derivative(self.written_fitness[k], trait, moving) for trait, (k, _) in traits]
 
     def _hoist(self, expression: Expr) -> Expr:
         """Replace each parameter-only part by a constant."""
@@ -79,9 +96,14 @@ class Equations:
         found = {power.args[0] for rate in self.rates for power in rate.atoms(sympy.exp)}
         return sorted(found, key=str)
 
-    def function(self, expressions: Sequence[Expr]) -> Callable[[Array, Array], Array]:
-        """Compile expressions in the state and the constants to a broadcasting NumPy function."""
-        return vectorize([self.state, list(self.constants)], expressions)
+    def function(self, expressions: Sequence[Expr]) -> StateFunction:
+        """Compile expressions in the state, the constants and the time to a broadcasting NumPy function."""
+        arguments = [self.state, list(self.constants)]
+        if any(expression.has(TIME) for expression in expressions):
+            timed = vectorize([*arguments, [TIME]], expressions)
+            return lambda state, constants, time=0.0: timed(state, constants, np.asarray(time)[None])
+        steady = vectorize(arguments, expressions)
+        return lambda state, constants, time=0.0: steady(state, constants)
 
     @cached_property
     def constants_at(self) -> Callable[[Array], Array]:
@@ -89,28 +111,57 @@ class Equations:
         return vectorize([self.symbols.flat], list(self.constants.values()))
 
     @cached_property
-    def rates_at(self) -> Callable[[Array, Array], Array]:
+    def _rates_at(self) -> StateFunction:
         return self.function(self.rates)
 
+    def rates_at(self, state: Array, constants: Array, time: Array | float = 0.0) -> Array:
+        return self._rates_at(state, constants, time)
+
     @cached_property
-    def exponents_at(self) -> Callable[[Array, Array], Array]:
+    def exponents_at(self) -> StateFunction:
         return self.function(self.exponents)
 
-    def derivative(self, state: Array, constants: Array) -> Array:
+    def derivative(self, state: Array, constants: Array, time: Array | float = 0.0) -> Array:
         """d(state)/dt, in plain densities."""
-        change = self.rates_at(state, constants)
+        change = self._rates_at(state, constants, time)
         with np.errstate(all="ignore"):
             for species in range(self.species_count):
                 change[species] *= state[species]
         return change
 
-    def jacobian(self, state: Array, constants: Array) -> Array:
+    def jacobian(self, state: Array, constants: Array, time: Array | float = 0.0) -> Array:
         """The Jacobian of `derivative`, with shape (..., states, states)."""
-        return _complex_step(self.derivative, state, constants)
+        return _complex_step(self.derivative, state, constants, time)
 
-    def rate_jacobian(self, state: Array, constants: Array) -> Array:
+    def rate_jacobian(self, state: Array, constants: Array, time: Array | float = 0.0) -> Array:
         """The Jacobian of `rates_at`, with shape (..., states, states)."""
-        return _complex_step(self.rates_at, state, constants)
+        return _complex_step(self._rates_at, state, constants, time)
+
+    def mutant_fitness(
+        self, state: Array, constants: Array, mutants: Array, time: Array | float = 0.0
+    ) -> Array:
+        """For each trait, its carrier's fitness if it alone took its value in `mutants`, with residents held.
+
+        `mutants` and the result have shape (traits, ...).
+        """
+        return self._mutant_fitness(state, constants, mutants, np.asarray(time)[None])
+
+    @cached_property
+    def _mutant_fitness(self) -> Callable[..., Array]:
+        mutants = {trait: Symbol(f"mutant_{k}") for k, (trait, _) in enumerate(self._selected())}
+        fitness = [w.xreplace({x: mutants[x]}).xreplace(self.residents) for x, w in self._selected()]
+        return vectorize([self.state, list(self.constants), list(mutants.values()), [TIME]], fitness)
+
+    @cached_property
+    def curvatures_at(self) -> StateFunction:
+        """For each trait, the second derivative of its carrier's fitness, with residents held."""
+        slopes = [(trait, Add(*_gradient_terms(fitness, trait))) for trait, fitness in self._selected()]
+        return self.function([derivative(slope, trait).xreplace(self.residents) for trait, slope in slopes])
+
+
+@lru_cache(maxsize=64)
+def equations_of(written: Written) -> Equations:
+    return Equations(written)
 
 
 def _gradient_terms(fitness: Expr, trait: Symbol) -> list[Expr]:
@@ -119,12 +170,15 @@ def _gradient_terms(fitness: Expr, trait: Symbol) -> list[Expr]:
     return [part for slope in slopes for part in Add.make_args(slope)]
 
 
-def _complex_step(function: Callable[[Array, Array], Array], state: Array, constants: Array) -> Array:
+def _complex_step(function: StateFunction, state: Array, constants: Array, time: Array | float) -> Array:
     """Derivatives exact to rounding (Squire & Trapp 1998), with no symbolic Jacobian to build."""
     count = len(state)
     nudges = (1j * _COMPLEX_STEP * np.eye(count)).reshape(count, *(1,) * (state.ndim - 1), count)
     with np.errstate(all="ignore"):
-        slopes = function(state[..., None] + nudges, constants[..., None]).imag / _COMPLEX_STEP
+        slopes = (
+            function(state[..., None] + nudges, constants[..., None], np.asarray(time)[..., None]).imag
+            / _COMPLEX_STEP
+        )
     return np.moveaxis(slopes, 0, -2)
 
 

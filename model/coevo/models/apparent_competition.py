@@ -1,9 +1,9 @@
 """One evolving predator on two prey without traits: θ is the best predator trait for each."""
 
-from coevo.equations import CAPACITY, GROWTH, PREDATION, System
+from coevo.equations import CAPACITY, GROWTH, PREDATION, GuildSystem
 from coevo.models import coevolution
 
-SYSTEM = System(
+SYSTEM = GuildSystem(
     name="apparent-competition",
     title="Apparent competition",
     source="Schreiber, Bürger & Bolnick (2011)",

@@ -6,7 +6,7 @@ import numpy as np
 from sympy import Expr, exp, sqrt
 
 from coevo.arrays import Array
-from coevo.equations import CAPACITY, GROWTH, PHI, PREDATION, PREY_VARIATION, Parameter, Symbols, System
+from coevo.equations import CAPACITY, GROWTH, PHI, PREDATION, PREY_VARIATION, GuildSystem, Parameter, Symbols
 from coevo.errors import InputError
 from coevo.models.predation import with_predation
 
@@ -43,7 +43,7 @@ def check(values: Mapping[str, Array]) -> None:
         )
 
 
-SYSTEM = System(
+SYSTEM = GuildSystem(
     name="capacity-tradeoff",
     title="Trade-off in carrying capacity",
     source="Coevo's form for future work named by Fleischer & Chavarria (2015)",

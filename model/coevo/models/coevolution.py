@@ -2,7 +2,7 @@
 
 from sympy import Expr
 
-from coevo.equations import CAPACITY, GROWTH, PREDATION, PREY_VARIATION, Symbols, System
+from coevo.equations import CAPACITY, GROWTH, PREDATION, PREY_VARIATION, GuildSystem, Symbols
 from coevo.models.predation import with_predation
 
 
@@ -10,7 +10,7 @@ def fitness(s: Symbols) -> list[Expr]:
     return with_predation(s, [s.r[j] * (1 - s.N[j] / s.K[j]) for j in s.prey])
 
 
-SYSTEM = System(
+SYSTEM = GuildSystem(
     name="coevolution",
     title="Model 1: coevolution",
     source="Fleischer & Chavarria (2015), Model 1",

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sympy import Expr
 
-from coevo.equations import CAPACITY, GROWTH, Parameter, Symbols, System
+from coevo.equations import CAPACITY, GROWTH, GuildSystem, Parameter, Symbols
 
 
 def fitness(s: Symbols) -> list[Expr]:
@@ -15,7 +15,7 @@ def fitness(s: Symbols) -> list[Expr]:
     ]
 
 
-SYSTEM = System(
+SYSTEM = GuildSystem(
     name="competition",
     title="Lotka-Volterra competition",
     source="Lotka (1925), Volterra (1926)",

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sympy import Expr, exp, sqrt
 
-from coevo.equations import ALPHA, EFFICIENCY, TAU, THETA, Symbols, System
+from coevo.equations import ALPHA, EFFICIENCY, TAU, THETA, GuildSystem, Symbols
 from coevo.models import stabilizing_selection
 
 BETWEEN_PREDATORS = tuple(
@@ -23,7 +23,7 @@ def fitness(s: Symbols) -> list[Expr]:
     return [eater + s.e_igp * attack * s.M[1], eaten - attack * s.M[0], prey]
 
 
-SYSTEM = System(
+SYSTEM = GuildSystem(
     name="intraguild-predation",
     title="Intraguild predation",
     source="Coevo's form for future work named by Fleischer & Chavarria (2015)",

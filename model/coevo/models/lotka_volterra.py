@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sympy import Expr
 
-from coevo.equations import ALPHA, CAPACITY, DEATH, EFFICIENCY, GROWTH, Symbols, System
+from coevo.equations import ALPHA, CAPACITY, DEATH, EFFICIENCY, GROWTH, GuildSystem, Symbols
 
 
 def fitness(s: Symbols) -> list[Expr]:
@@ -12,7 +12,7 @@ def fitness(s: Symbols) -> list[Expr]:
     return [s.e[0, 0] * attack * prey - s.d[0], s.r[0] * (1 - prey / s.K[0]) - attack * predator]
 
 
-SYSTEM = System(
+SYSTEM = GuildSystem(
     name="lotka-volterra",
     title="Lotka-Volterra predation",
     source="Lotka (1925), Volterra (1926)",

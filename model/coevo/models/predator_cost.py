@@ -2,7 +2,7 @@
 
 from sympy import Expr
 
-from coevo.equations import Parameter, Symbols, System
+from coevo.equations import GuildSystem, Parameter, Symbols
 from coevo.models import stabilizing_selection
 from coevo.models.predation import with_predation
 
@@ -18,7 +18,7 @@ def fitness(s: Symbols) -> list[Expr]:
     return with_predation(s, [stabilizing_selection.prey_growth(s, j) for j in s.prey], death)
 
 
-SYSTEM = System(
+SYSTEM = GuildSystem(
     name="predator-cost",
     title="Costly predator trait",
     source="Coevo's form for future work named by Fleischer & Chavarria (2015)",

@@ -2,7 +2,7 @@
 
 from sympy import Expr, exp, sqrt
 
-from coevo.equations import CAPACITY, PHI, PREDATION, PREY_VARIATION, Parameter, Symbols, System
+from coevo.equations import CAPACITY, PHI, PREDATION, PREY_VARIATION, GuildSystem, Parameter, Symbols
 from coevo.models.predation import with_predation
 
 RHO = Parameter("rho", "ρ", "peak prey growth rate", per="prey", slider=(0.01, 1.5))
@@ -29,7 +29,7 @@ def fitness(s: Symbols) -> list[Expr]:
     return with_predation(s, [prey_growth(s, j) for j in s.prey])
 
 
-SYSTEM = System(
+SYSTEM = GuildSystem(
     name="stabilizing-selection",
     title="Model 2: stabilising selection",
     source="Fleischer & Chavarria (2015), Model 2",

@@ -1,5 +1,7 @@
-"""Models that users write."""
+"""Models that users write: as text, or as Python functions for individuals."""
 
 from coevo.own_models.define import define_model
+from coevo.own_models.language.syntax import TextError
+from coevo.own_models.language.system import TextSystem, model_from_text
 
-__all__ = ["define_model"]
+__all__ = ["TextError", "TextSystem", "define_model", "model_from_text"]

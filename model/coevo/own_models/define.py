@@ -10,7 +10,7 @@ from weakref import WeakValueDictionary
 from sympy import Add, Expr, exp
 
 from coevo.arrays import Array
-from coevo.equations import MAX_NODES, TRAITS, AverageCheck, Averager, Parameter, Symbols, System
+from coevo.equations import MAX_NODES, TRAITS, AverageCheck, Averager, GuildSystem, Parameter, Symbols, System
 from coevo.errors import InputError, quoted
 from coevo.models import SYSTEMS
 from coevo.own_models.individual import FAMILIAR, VARIATION, check_distinct, checked_parameters, expression_of
@@ -41,7 +41,7 @@ class _Definition(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _OwnSystem(System):
+class _OwnSystem(GuildSystem):
     definition: _Definition = field(kw_only=True)
 
     def __reduce__(self) -> tuple[Any, ...]:

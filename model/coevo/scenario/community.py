@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coevo.scenario.scenario import Scenario, model_of, values_of
+from coevo.scenario.scenario import Scenario, model_of, settings_of, values_of
 
 
 def with_species_added(scenario: Scenario, guild: str) -> Scenario:
@@ -27,4 +27,4 @@ def _with_members(scenario: Scenario, guild: str, members: list[int]) -> Scenari
             axis = model.system.guilds.index(guild) if parameter.per == "pair" else 0
             named[parameter.name] = np.take(named[parameter.name], members, axis)
     initial = {start.name: named.pop(start.name) for start in model.starts}
-    return Scenario(model.system, named, initial, scenario.t_end, title=scenario.title, notes=scenario.notes)
+    return Scenario(model.system, named, initial, **settings_of(scenario))

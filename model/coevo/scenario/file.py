@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,13 +13,15 @@ import tomli_w
 from coevo.equations import System
 from coevo.errors import InputError, match_name, quoted
 from coevo.limits import MAX_SCENARIO_BYTES
-from coevo.scenario.scenario import Scenario
+from coevo.own_models import TextSystem, model_from_text
+from coevo.scenario.scenario import Scenario, model_of
 from coevo.text import decode, looks_garbled
 
-FORMAT = 1
+FORMATS = (1, 2)
 _PRESETS = Path(__file__).parents[1] / "presets"
+_SINCE_FORMAT_2 = ("events", "extinct_below")
 _REQUIRED = {
-    "format": f"the line format = {FORMAT} at the top",
+    "format": "the line format = 1 at the top",
     "model": 'a line such as model = "coevolution" at the top',
     "t_end": "a line such as t_end = 1000 at the top",
     "parameters": "a [parameters] table",
@@ -69,26 +72,52 @@ def loads(data: str | bytes, *, model: System | None = None) -> Scenario:
         raise InputError(_syntax_message(text, error)) from None
 
     # The format comes first: a newer file may hold anything.
-    version = next((value for key, value in document.items() if key.lower() == "format"), FORMAT)
-    if type(version) is not int or version != FORMAT:
-        newer = type(version) in (int, float) and version > FORMAT
-        remedy = "It comes from a newer Coevo: upgrade to open it." if newer else f"Write format = {FORMAT}."
+    version = next((value for key, value in document.items() if key.lower() == "format"), FORMATS[-1])
+    if type(version) is not int or version not in FORMATS:
+        newer = type(version) in (int, float) and version > FORMATS[-1]
+        remedy = "It comes from a newer Coevo: upgrade to open it." if newer else "Write format = 1 or 2."
         raise InputError(
-            f"The scenario has format = {quoted(version)}, but this Coevo reads format {FORMAT}. {remedy}"
+            f"The scenario has format = {quoted(version)}, but this Coevo reads formats 1 and 2. {remedy}"
         )
-    fields: dict[str, Any] = {}
-    for key, value in document.items():
-        name = match_name(key, (*_REQUIRED, "title", "notes"), "top-level name")
-        if name in fields:
-            raise InputError(f"The scenario gives {name} twice. Keep one.")
-        fields[name] = value
+    fields = _by_name(document, (*_REQUIRED, "title", "notes", *_SINCE_FORMAT_2), "top-level name")
+    typed = isinstance(fields.get("model"), dict)
+    if version == 1 and (new := ["a [model] table"] * typed + [n for n in _SINCE_FORMAT_2 if n in fields]):
+        raise InputError(f"The scenario has {new[0]}, which format 1 does not hold. Write format = 2.")
+    if typed:
+        fields["model"] = _typed_model(fields["model"])
+        fields.setdefault("parameters", {})
     for name, remedy in _REQUIRED.items():
         if name not in fields or (name in ("parameters", "initial") and not isinstance(fields[name], dict)):
             raise InputError(f"The scenario has no {name}. Add {remedy}.")
     del fields["format"]
-    if model is not None and str(fields["model"]).lower() == model.name.lower():
+    if (
+        model is not None
+        and model.text is None
+        and not typed
+        and str(fields["model"]).lower() == model.name.lower()
+    ):
         fields["model"] = model
     return Scenario(**fields)
+
+
+def _by_name(table: dict[str, Any], names: tuple[str, ...], what: str) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in table.items():
+        name = match_name(key, names, what)
+        if name in fields:
+            raise InputError(f"The scenario gives {name} twice. Keep one.")
+        fields[name] = value
+    return fields
+
+
+def _typed_model(table: dict[str, Any]) -> System:
+    # A line meant for the top of the file belongs to [model] if it comes after it.
+    for key in table.keys() & {"format", "t_end", "title", "notes", "extinct_below"}:
+        raise InputError(f"{key} is under [model], but belongs at the top of the file. Move it up.")
+    fields = _by_name(table, ("equations", "name", "sliders"), "name under [model]:")
+    if "equations" not in fields:
+        raise InputError('The [model] table has no equations. Add them as equations = """...""".')
+    return model_from_text(**fields)
 
 
 def _text(data: str | bytes) -> str:
@@ -132,18 +161,37 @@ def _syntax_message(text: str, error: Exception) -> str:
 
 
 def dumps(scenario: Scenario) -> str:
-    """The text of a scenario file that reads back exactly."""
-    words = {name: text for name in ("title", "notes") if (text := getattr(scenario, name))}
-    head = tomli_w.dumps({"format": FORMAT, "model": scenario.model, **words, "t_end": scenario.t_end})
-    tables = [
-        f"[{title}]\n" + "".join(f"{name} = {_inline(value)}\n" for name, value in table.items())
-        for title, table in (("parameters", scenario.parameters), ("initial", scenario.initial))
-    ]
-    return "\n".join([head, *tables])
+    """The text of a scenario file that reads back exactly, in the oldest format that holds it."""
+    system = model_of(scenario).system
+    typed = isinstance(system, TextSystem)
+    head = {
+        "format": 2 if typed or scenario.events or scenario.extinct_below else 1,
+        "model": not typed and scenario.model,
+        **{name: getattr(scenario, name) for name in ("title", "notes", "t_end", "extinct_below")},
+    }
+    parts = [tomli_w.dumps({name: value for name, value in head.items() if value})]
+    if isinstance(system, TextSystem):
+        name = {"name": system.given_name} if system.given_name else {}
+        parts.append(tomli_w.dumps({"model": {**name, "equations": system.text}}, multiline_strings=True))
+        parts += [_table("[model.sliders]", dict(system.sliders))] if system.sliders else []
+    parts += [_table("[parameters]", scenario.parameters), _table("[initial]", scenario.initial)]
+    return "\n".join([*parts, *(_table("[[events]]", event.table()) for event in scenario.events)])
+
+
+def _table(heading: str, table: Mapping[str, Any]) -> str:
+    return f"{heading}\n" + "".join(f"{_pair(*item)}\n" for item in table.items())
+
+
+def _pair(name: str, value: Any) -> str:
+    # Names hold only letters, digits, _ and [1,2], so quotes are all that they can need.
+    key = name if re.fullmatch(r"\w+", name, re.ASCII) else f'"{name}"'
+    return f"{key} = {_inline(value)}"
 
 
 def _inline(value: Any) -> str:
     # tomli-w would give each number of a list a line of its own.
+    if isinstance(value, Mapping):
+        return f"{{{', '.join(_pair(*item) for item in value.items())}}}"
     return f"[{', '.join(map(_inline, value))}]" if isinstance(value, tuple) else repr(value)
 
 

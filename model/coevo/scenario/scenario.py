@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from numbers import Real
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NoReturn
 
@@ -13,20 +12,18 @@ import numpy as np
 from coevo.arrays import Array
 from coevo.equations import (
     GENETIC_SD,
-    SPEED_RATIO,
     TRAIT_SD,
     Model,
-    Parameter,
     System,
-    Target,
-    entry_name,
     sized,
 )
 from coevo.errors import InputError, match_name, quoted
 from coevo.limits import MAX_SPECIES, MAX_T_END
 from coevo.models import SYSTEMS
+from coevo.scenario.events import Event, checked_events, checked_threshold, parameters_after
+from coevo.scenario.values import assign, checked_number, length_of
 
-_SETTINGS = ("t_end", "title", "notes")
+_SETTINGS = ("t_end", "title", "notes", "events", "extinct_below")
 
 
 class Scenario:
@@ -40,6 +37,8 @@ class Scenario:
     t_end: float
     title: str
     notes: str
+    events: tuple[Event, ...]
+    extinct_below: float | None
 
     def __init__(
         self,
@@ -50,6 +49,8 @@ class Scenario:
         *,
         title: str = "",
         notes: str = "",
+        events: Sequence[Mapping[str, Any] | Event] = (),
+        extinct_below: float | None = None,
     ) -> None:
         system = model if isinstance(model, System) else SYSTEMS[match_name(model, SYSTEMS, "model")]
         built = sized(system, _sizes(system, initial))
@@ -62,7 +63,7 @@ class Scenario:
                 home = "initial" if built.find(name).parameter.group == "start" else "parameters"
                 if home != table:
                     raise InputError(f"{name} is under [{table}], but belongs under [{home}]. Move it there.")
-        _assign(built, values, {**parameters, **initial})
+        assign(built, values, {**parameters, **initial})
         for parameter in (*system.parameters, *built.starts):
             if np.isnan(values[built.slots[parameter.name]]).any():
                 table = "initial" if parameter.group == "start" else "parameters"
@@ -70,10 +71,13 @@ class Scenario:
                     f"{parameter.name} (the {parameter.meaning}) is missing, and the model "
                     f"{system.name} needs it. Add it under [{table}]."
                 )
-        self._fill(built, values, t_end, title, notes)
+        built = sized(system.suited_to(built.named(values)), built.sizes)
+        self._fill(built, values, t_end, title, notes, events, extinct_below)
 
-    def _fill(self, model: Model, values: Array, t_end: Any, title: Any, notes: Any) -> Scenario:
-        t_end = _number(t_end, "t_end")
+    def _fill(
+        self, model: Model, values: Array, t_end: Any, title: Any, notes: Any, events: Any, extinct_below: Any
+    ) -> Scenario:
+        t_end = checked_number(t_end, "t_end")
         if not 0 < t_end <= MAX_T_END:
             raise InputError(
                 f"t_end = {t_end:g} is not allowed: the duration must be above 0 and at most "
@@ -86,6 +90,9 @@ class Scenario:
             model.system.check(model.named(values))
         values.flags.writeable = False
         vars(self).update(_model=model, _values=values, t_end=t_end, title=title, notes=notes)
+        vars(self).update(
+            events=checked_events(model, values, events), extinct_below=checked_threshold(extinct_below)
+        )
         return self
 
     @property
@@ -94,8 +101,8 @@ class Scenario:
 
     @property
     def states(self) -> tuple[str, ...]:
-        """The state names: densities, then mean traits."""
-        return self._model.states
+        """The state names: densities, or a typed model's states as written, then mean traits."""
+        return self._model.shown
 
     @property
     def parameters(self) -> Mapping[str, Any]:
@@ -104,7 +111,9 @@ class Scenario:
 
     @property
     def initial(self) -> Mapping[str, Any]:
-        starts = {p.name: tuple(self._values[self._model.slots[p.name]].tolist()) for p in self._model.starts}
+        model = self._model
+        names = [p.name for p in model.starts] if model.sizes else model.shown
+        starts = {name: tuple(self._values[model.slots[name]].ravel().tolist()) for name in names}
         return MappingProxyType({name: row if len(row) > 1 else row[0] for name, row in starts.items()})
 
     def __getitem__(self, name: str) -> Any:
@@ -123,18 +132,18 @@ class Scenario:
     def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> Scenario:
         """A changed copy: `replace(speed_ratio=1.5, prey_1=40, t_end=500)`, or `replace({"d[2]": 0.1})`."""
         wanted = {**(changes or {}), **more}
-        settings = {name: getattr(self, name) for name in _SETTINGS}
+        settings = settings_of(self)
         for name in [name for name in wanted if name.strip().lower() in _SETTINGS]:
             settings[name.strip().lower()] = wanted.pop(name)
         model = self._model
         if any(
-            _length(new) not in (None, model.count.get(n.lower()))
+            length_of(new) not in (None, model.count.get(n.lower()))
             for n, new in wanted.items()
             if n.lower() in model.count
         ):
             return self._resized(wanted, settings)
         values = self._values.copy()
-        _assign(model, values, wanted)
+        assign(model, values, wanted)
         return object.__new__(Scenario)._fill(model, values, **settings)
 
     def _resized(self, wanted: dict[str, Any], settings: dict[str, Any]) -> Scenario:
@@ -150,14 +159,8 @@ class Scenario:
         return Scenario(self._model.system, parameters, initial, **settings).replace(later)
 
     def _key(self) -> tuple[object, ...]:
-        return (
-            self._model.system,
-            self._model.sizes,
-            *self._values.tolist(),
-            self.t_end,
-            self.title,
-            self.notes,
-        )
+        model = self._model
+        return (model.system.identity, model.sizes, *self._values.tolist(), *settings_of(self).values())
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, Scenario) and self._key() == other._key())
@@ -174,14 +177,7 @@ class Scenario:
     def __reduce__(self) -> tuple[Any, ...]:
         system = self._model.system
         model = system.name if SYSTEMS.get(system.name) is system else system
-        return _unpickle, (
-            model,
-            dict(self.parameters),
-            dict(self.initial),
-            self.t_end,
-            self.title,
-            self.notes,
-        )
+        return _unpickle, (model, dict(self.parameters), dict(self.initial), *settings_of(self).values())
 
     def __repr__(self) -> str:
         def listed(table: Mapping[str, Any]) -> str:
@@ -196,8 +192,30 @@ class Scenario:
         )
 
 
-def _unpickle(model: Any, parameters: Any, initial: Any, t_end: float, title: str, notes: str) -> Scenario:
-    return Scenario(model, parameters, initial, t_end, title=title, notes=notes)
+def _unpickle(model: Any, parameters: Any, initial: Any, *settings: Any) -> Scenario:
+    return Scenario(model, parameters, initial, **dict(zip(_SETTINGS, settings, strict=False)))
+
+
+def settings_of(scenario: Scenario) -> dict[str, Any]:
+    """All that a scenario holds besides its model and values, as `Scenario` takes it."""
+    return {name: getattr(scenario, name) for name in _SETTINGS}
+
+
+def events_of(scenario: Scenario) -> tuple[Event, ...]:
+    """The events in order of time. Some may come after `t_end`."""
+    return scenario.events
+
+
+def extinct_below_of(scenario: Scenario) -> float | None:
+    return scenario.extinct_below
+
+
+def after_events(scenario: Scenario) -> Scenario:
+    """The scenario with the parameters that hold after its last event, the same start, and no events."""
+    if not scenario.events:
+        return scenario
+    values = parameters_after(scenario._model, scenario._values, scenario.events)
+    return object.__new__(Scenario)._fill(scenario._model, values, **settings_of(scenario) | {"events": ()})
 
 
 def model_of(scenario: Scenario) -> Model:
@@ -231,16 +249,11 @@ def cautions(scenario: Scenario) -> list[str]:
     return found
 
 
-def _length(value: object) -> int | None:
-    listed = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
-    return len(value) if listed else None  # type: ignore[arg-type]
-
-
 def _sizes(system: System, initial: Mapping[str, Any]) -> tuple[int, ...]:
     given = {name.strip().lower(): value for name, value in initial.items()}
     sizes = []
     for guild, fixed in zip(system.guilds, system.sizes, strict=True):
-        size = _length(given.get(guild))
+        size = length_of(given.get(guild))
         if size is None:
             size = fixed or 1
         if fixed and size != fixed:
@@ -252,66 +265,3 @@ def _sizes(system: System, initial: Mapping[str, Any]) -> tuple[int, ...]:
             raise InputError(f"{guild} has {size} starting densities. Give from 1 to {MAX_SPECIES}.")
         sizes.append(size)
     return tuple(sizes)
-
-
-def _number(value: object, name: str) -> float:
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise InputError(f"{name} = {quoted(value)} is not a number. Write one such as 0.25, without quotes.")
-    try:
-        return float(value)
-    except OverflowError:
-        return math.inf
-
-
-def _checked(value: Any, parameter: Parameter, label: str) -> float:
-    number = _number(value, label)
-    parameter.check(number, label)
-    return number
-
-
-def _shaped(value: Any, target: Target) -> Array | float:
-    """The checked value, as one number or in the target's full shape."""
-    shape, length = target.slots.shape, _length(value)
-    if length is None:
-        return _checked(value, target.parameter, target.name)
-    if len(shape) == 2 and length == shape[0] and all(_length(row) == shape[1] for row in value):
-        numbers = [number for row in value for number in row]
-    elif length == target.slots.size and (length in shape or not shape):
-        numbers = list(value)
-    else:
-        rule = "one number"
-        if len(shape) == 2 and target.slots.size > 1:
-            rule += f", or {shape[0]} row(s), one per predator, of {shape[1]} number(s), one per prey"
-        elif target.slots.size > 1:
-            rule += f", or a list of {shape[0]}, one per {target.parameter.per}"
-        raise InputError(f"{target.name} = {quoted(value)} does not fit this community. Give {rule}.")
-    labels = (entry_name(target.name, entry) for entry in np.ndindex(shape))
-    checked = [
-        _checked(number, target.parameter, label) for number, label in zip(numbers, labels, strict=True)
-    ]
-    return np.reshape(checked, shape)
-
-
-def _assign(model: Model, values: Array, wanted: Mapping[str, Any]) -> None:
-    """Apply changes: whole parameters, then single entries, then the ratios that depend on them."""
-    changes = [(model.find(name), name, new) for name, new in wanted.items()]
-    written: dict[tuple[int, ...], str] = {}
-    for target, name, new in sorted(changes, key=lambda change: (change[0].derived, -change[0].slots.size)):
-        earlier = written.setdefault(tuple(target.slots.ravel().tolist()), name)
-        if earlier != name:
-            raise InputError(f"{earlier} and {name} both set the same value. Keep one of them.")
-        number = _shaped(new, target)
-        model.write(values, target, number)
-        if target.derived:
-            _check_ratio(model, values, target)
-
-
-def _check_ratio(model: Model, values: Array, target: Target) -> None:
-    if not np.isfinite(model.read(values, target)).all():
-        held = "beta_G" if target.parameter is SPEED_RATIO else "sigma"
-        raise InputError(
-            f"{target.name} cannot be set: it fixes sigma_G relative to {held}, which is zero, missing or "
-            f"too extreme. Give {held} an ordinary value above 0, or set sigma_G itself."
-        )

@@ -1,0 +1,104 @@
+"""SymPy's arithmetic, refused before a number or a formula can grow out of hand."""
+
+import math
+from collections.abc import Callable, Mapping
+
+import sympy
+from sympy import Add, Expr, Mul, Pow, Rational, Symbol
+
+from coevo.errors import InputError
+
+#: Far beyond any rate law. The Taylor engine multiplies a whole power out.
+MAX_POWER = 100
+#: The size of all the rates once every named quantity is written out, and how deep they may then nest.
+MAX_TERMS = 20_000
+MAX_DEPTH = 110
+# Enough to hold any float as a fraction.
+_MOST_BITS = 1200
+# SymPy takes an exact root by factorising, which only simple fractions keep quick.
+_SIMPLE_ROOT = 12
+_TOO_LARGE = "this makes a number too large or too small to compute with. Keep between 1e-300 and 1e300."
+
+
+def number(text: str) -> Expr:
+    """The exact fraction for a decimal, which lets factors cancel and x^2.0 count as a square."""
+    value = float(text)
+    if math.isinf(value) or (abs(value) < 1e-300 and text.lower().partition("e")[0].strip("-0.")):
+        raise InputError(_TOO_LARGE)
+    return Rational(repr(value))
+
+
+def apply(operation: Callable[..., Expr], *parts: Expr) -> Expr:
+    if operation is Pow:
+        parts = (parts[0], _exponent(*parts))
+    elif operation is sympy.exp:
+        # SymPy turns exp(c log x) into a power.
+        for term in Add.make_args(parts[0]):
+            for logarithm in term.atoms(sympy.log):
+                if _exponent(logarithm.args[0], term.as_coeff_Mul()[0]).is_Float:
+                    return sympy.exp(parts[0].evalf(17))
+    result = operation(*parts)
+    for term in Add.make_args(result):
+        for factor in Mul.make_args(term):
+            if factor.is_number:
+                _check_number(factor)
+            elif factor.is_Pow:
+                _exponent(*factor.args)
+    return result
+
+
+def substituted(expression: Expr, values: Mapping[Symbol, Expr]) -> Expr:
+    """`expression.xreplace(values)`, with each step checked."""
+    if not expression.args:
+        return values.get(expression, expression)
+    parts = tuple(substituted(part, values) for part in expression.args)
+    return expression if parts == expression.args else apply(expression.func, *parts)
+
+
+class Sizes:
+    """Measures formulas as the engines will walk them, without walking a shared part twice."""
+
+    def __init__(self) -> None:
+        self._known: dict[Expr, tuple[int, int]] = {}
+
+    def checked(self, *expressions: Expr) -> None:
+        measures = [self._measure(expression) for expression in expressions]
+        if sum(terms for terms, _ in measures) > MAX_TERMS:
+            raise InputError(
+                f"written out in full, this has over {MAX_TERMS:,} terms, which is the limit. "
+                "Use fewer quantities that are built from other quantities."
+            )
+        if any(depth > MAX_DEPTH for _, depth in measures):
+            raise InputError("written out in full, this is nested too deeply. Write it more simply.")
+
+    def _measure(self, expression: Expr) -> tuple[int, int]:
+        if expression not in self._known:
+            parts = [(0, 0), *map(self._measure, expression.args)]
+            self._known[expression] = (1 + sum(p[0] for p in parts), 1 + max(p[1] for p in parts))
+        return self._known[expression]
+
+
+def _exponent(base: Expr, power: Expr) -> Expr:
+    if not power.is_Number:
+        return power
+    if abs(power) > MAX_POWER and not base.is_number:
+        raise InputError(f"this makes a power beyond {MAX_POWER}, which is the limit. Use a smaller one.")
+    bits = max(map(_bits, (factor.as_base_exp()[0] for factor in Mul.make_args(base))))
+    if abs(power) * bits > 50 * _MOST_BITS:
+        raise InputError(_TOO_LARGE)
+    awkward = power.is_Rational and power.q > 1 and (power.q > _SIMPLE_ROOT or bits > 64)
+    return power.evalf(17) if awkward or (base.is_number and abs(power) * bits > _MOST_BITS) else power
+
+
+def _bits(value: Expr) -> int:
+    return int(max(abs(value.p), value.q).bit_length()) if value.is_Rational else 1
+
+
+def _check_number(value: Expr) -> None:
+    if value.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+        raise InputError("this divides by zero, or takes the logarithm of zero. Change the formula.")
+    approximate = value if value.is_Number else value.evalf()
+    if not approximate.is_Number:
+        raise InputError("this is the root or logarithm of a negative number. Change the formula.")
+    if _bits(value) > _MOST_BITS or not (value.is_zero or 1e-305 < abs(float(approximate)) < 1e305):
+        raise InputError(_TOO_LARGE)
