@@ -40,7 +40,7 @@ GOOD = dumps(coevo.load("fig6-cycles"))
         (packed(b"[" * 100_000), "damaged"),
         (packed([1]), "damaged"),
         (packed({"scenario": GOOD, "pins": [3]}), "damaged"),
-        (packed({"scenario": GOOD.replace("format = 1", "format = 2")}), "newer Coevo"),
+        (packed({"scenario": GOOD.replace("format = 1", "format = 3")}), "newer Coevo"),
         (packed({"scenario": GOOD.replace("tau = 0.1", "tau = -1")}), "tau = -1"),
     ],
     ids=lambda value: value[:16],

@@ -60,7 +60,7 @@ def test_another_code_page_is_refused_unless_only_comments_use_it(title, encodin
     ("old", "new", "cause"),
     [
         (TEXT, " \n", "is empty"),
-        ("format = 1", "format = 2\nnovelty = 3", "format = 2.* newer Coevo"),
+        ("format = 1", "format = 3\nnovelty = 3", "format = 3.* newer Coevo"),
         ("format = 1", "", "no format"),
         ("format = 1", "```toml\nformat = 1", "backticks"),
         ("format = 1", "{\\rtf1\\ansi format = 1", "rich text"),
