@@ -2,24 +2,34 @@
 
 Give one to any trace as `live=`. `static/traces.js` draws each kind, and a trace with none waits for Python.
 `x` and `y` name states, or "time". With `log`, a population is drawn as its log10. `of` holds the changes
-that turn the page's scenario into the one drawn, such as another start.
+that turn the page's scenario into the one drawn, such as another start or `{"events": []}`. With
+`rare_below`, a trait is left out while its carrier is under that share of its own highest density.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
 Tag = dict[str, Any]
 Changes = Mapping[str, Any] | None
 
 
-def path(x: str, y: str, *, log: bool = False, part: tuple[float, float] = (0, 1), of: Changes = None) -> Tag:
+def path(
+    x: str,
+    y: str,
+    *,
+    log: bool = False,
+    part: tuple[float, float] = (0, 1),
+    of: Changes = None,
+    rare_below: float = 0,
+) -> Tag:
     """The run as a curve, or the `part` of it between two shares of its duration."""
-    return {"kind": "path", "x": x, "y": y, "log": log, "part": [float(end) for end in part], "of": of}
+    shares = [float(share) for share in part]
+    return {"kind": "path", "x": x, "y": y, "log": log, "part": shares, "of": of, "rare": rare_below}
 
 
-def band(trait: str) -> Tag:
+def band(trait: str, *, rare_below: float = 0) -> Tag:
     """The outline of a mean trait ± its SD, over time."""
-    return {"kind": "band", "x": "time", "y": trait}
+    return {"kind": "band", "x": "time", "y": trait, "rare": rare_below}
 
 
 def spots(x: str, y: str, shares: Iterable[float], *, log: bool = False) -> Tag:
@@ -33,7 +43,7 @@ def arrows(x: str, y: str, count: int, *, log: bool = False, of: Changes = None)
 
 
 def here(x: str, y: str, *, log: bool = False) -> Tag:
-    """Two values of the scenario: parameters, or states at the start. A drag on the plot carries this mark."""
+    """Two parameters, or two states at the start. A drag on the plot carries this mark."""
     return {"kind": "here", "x": x, "y": y, "log": log}
 
 
@@ -48,7 +58,7 @@ def cursor() -> Tag:
 
 
 def end(x: str, y: str, *, log: bool = False) -> Tag:
-    """Where the run was as the population `y`, or the carrier of the trait `y`, was lost. Empty if it never is."""
+    """Where the run was each time that the population `y`, or the carrier of the trait `y`, was lost."""
     return {"kind": "end", "x": x, "y": y, "log": log}
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from coevo import InputError
-from coevo_app.figures.style import PADDING, Figure
+from coevo_app.figures.style import PADDING, Figure, with_range
 from coevo_app.ui.controls import button, refusal
 from coevo_app.ui.nodes import Child, Node, h, symbols
 from coevo_app.ui.page import Page, is_number
@@ -124,6 +124,6 @@ def _held_still(page: Page, name: str, figure: Figure) -> Figure:
             slack, spare = PADDING * (high - low) / (1 + 2 * PADDING), 0.25 * (high - low)
             low = old_low if low + slack >= old_low else low - spare
             high = old_high if high - slack <= old_high else high + spare
-            layout[side] = {**axis, "range": [low, high]}
+            layout[side] = with_range(axis, low, high)
         held[name, side] = (title, low, high)
     return {**figure, "layout": layout}
