@@ -39,6 +39,7 @@ class Equations:
         self.first_trait = self.species_count + len(written.flows)
         first_state = len(written.flat) - self.first_trait - len(written.carriers)
         self.parameters, self.state = written.flat[:first_state], written.flat[first_state:]
+        self.mutants = [Symbol(f"mutant_{k}") for k in range(len(self.carriers))]
 
         #: Each named quantity in terms of the parameters and the state alone.
         self.definitions: dict[Symbol, Expr] = {}
@@ -147,10 +148,14 @@ class Equations:
         return self._mutant_fitness(state, constants, mutants, np.asarray(time)[None])
 
     @cached_property
+    def mutant_expressions(self) -> list[Expr]:
+        """What `mutant_fitness` computes, in terms of `mutants` too."""
+        pairs = zip(self._selected(), self.mutants, strict=True)
+        return [w.xreplace({trait: mutant}).xreplace(self.residents) for (trait, w), mutant in pairs]
+
+    @cached_property
     def _mutant_fitness(self) -> Callable[..., Array]:
-        mutants = {trait: Symbol(f"mutant_{k}") for k, (trait, _) in enumerate(self._selected())}
-        fitness = [w.xreplace({x: mutants[x]}).xreplace(self.residents) for x, w in self._selected()]
-        return vectorize([self.state, list(self.constants), list(mutants.values()), [TIME]], fitness)
+        return vectorize([self.state, list(self.constants), self.mutants, [TIME]], self.mutant_expressions)
 
     @cached_property
     def curvatures_at(self) -> StateFunction:

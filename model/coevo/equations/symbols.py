@@ -10,7 +10,7 @@ from sympy import Expr, S, Symbol
 from coevo.equations.parameters import Parameter
 
 # Names that generated code has for its own terms. A user's parameter may be called the same.
-_TAKEN = re.compile(r"(c|shared|present)(_\d+)+|e|lookout|time")
+_TAKEN = re.compile(r"(c|shared|present|mutant)(_\d+)+|e|lookout|time")
 
 
 class Symbols:
