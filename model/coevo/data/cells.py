@@ -2,12 +2,14 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from coevo.arrays import Array
+from coevo.data.choices import OpenChoiceError
 from coevo.errors import InputError, quoted
 from coevo.text import PLAIN_DIGITS
 
@@ -15,6 +17,9 @@ _MISSING = frozenset(
     ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "\\n", "none", "nd", "n.d.", "missing")
 ) | {"-", "--", "–", "—", "?", ".", ".."}
 _PLAIN = PLAIN_DIGITS | str.maketrans("’\u00a0\u202f\u2009", "'   ")
+MARKS = {"point": ".", "comma": ","}
+# A thousand this many times above the column's other numbers is more likely a decimal with the wrong mark.
+_OUTLIER = 100
 _WRAPPED = re.compile(r"""="(.*)"|'(.*?)'?""")
 
 
@@ -81,18 +86,23 @@ def _read_at_once(cells: list[str]) -> tuple[Array, set[str]] | None:
 class Numbers:
     """The numbers in a file's columns."""
 
-    def __init__(self, columns: Iterable[Column], delimiter: str) -> None:
-        self._delimiter = delimiter
+    def __init__(self, columns: Iterable[Column], delimiter: str, decimal: str | None = None) -> None:
+        self.delimiter, self._decimal = delimiter, decimal
         self._simple: dict[str, Array] = {}
         self._readings: dict[str, tuple[float | None, float | None]] = {}
         self._marks: set[str] = set()
+        self._names = set()
         for column in columns:
+            self._names.add(column.name)
             if simple := _read_at_once(column.cells):
                 self._simple[column.name] = simple[0]
                 self._marks |= simple[1]
             else:
                 self._readings |= {cell: readings(cell) for cell in set(column.cells)}
-        self._marks |= _marks(self._readings.values())
+        self._marks |= set(_marks(self._readings.values()))
+
+    def holds(self, column: Column) -> bool:
+        return column.name in self._names
 
     def share(self, column: Column) -> float:
         """The share of the column's filled cells that are numbers."""
@@ -111,7 +121,8 @@ class Numbers:
         """The column's numbers, with NaN for a missing cell."""
         if column.name in self._simple:
             return self._simple[column.name]
-        found, mark = [self._readings[cell] for cell in column.cells], None
+        found = [self._readings[cell] for cell in column.cells]
+        marks: dict[bool, str] = {}
         numbers = []
         for row, (point, comma) in enumerate(found):
             number = comma if point is None else point
@@ -125,31 +136,50 @@ class Numbers:
             elif math.isinf(number):
                 raise InputError(f"{column.place(row)}, which is too large. Correct it.")
             elif comma is not None and comma != number:
-                mark = mark or self._decimal_mark(column, row)
-                number = comma if mark == "," else number
+                has_comma = abs(comma) < abs(number)
+                if has_comma not in marks:
+                    marks[has_comma] = self._decimal_mark(column, row, "," if has_comma else ".")
+                number = comma if marks[has_comma] == "," else number
             numbers.append(number)
         return np.array(numbers)
 
-    def _decimal_mark(self, column: Column, row: int) -> str:
+    def _decimal_mark(self, column: Column, row: int, own: str) -> str:
         """How to read a cell such as 1,234: by its column, else its file, else the delimiter's custom."""
-        marks = _marks(map(self._readings.__getitem__, column.cells)) or self._marks
-        if len(marks) == 1:
+        if self._decimal:
+            return MARKS[self._decimal]
+        shown = _marks(map(self._readings.__getitem__, column.cells))
+        marks = set(shown) or self._marks
+        if 2 * shown[own] > shown.total() or marks == {own}:
+            return own
+        if len(marks) == 1 and not self._is_stray(column):
             return next(iter(marks))
         cells = [_plain(cell) for cell in column.cells if not is_missing(cell)]
         used = {mark for mark in ".," if any(mark in cell for cell in cells)}
         # Counts with thousands separators would stand beside smaller ones that have no mark.
         fixed_decimals = not any(cell.isdigit() for cell in cells)
-        if used == {"."} and (self._delimiter == "," or (fixed_decimals and self._delimiter != ";")):
+        if own == "." and self.delimiter == ",":
             return "."
-        if used == {","} and self._delimiter == ";" and fixed_decimals:
+        if used == {"."} and fixed_decimals and self.delimiter != ";":
+            return "."
+        if used == {","} and self.delimiter == ";" and fixed_decimals:
             return ","
-        small, large = sorted(number or 0.0 for number in self._readings[column.cells[row]])
-        raise InputError(
-            f"{column.place(row)}, which could mean {small:g} or {large:g}. Save the file without thousands "
-            "separators, or if these are decimals, add a 0 to the end of this one."
+        point, comma = (number or 0.0 for number in self._readings[column.cells[row]])
+        small, large = sorted((point, comma))
+        raise OpenChoiceError(
+            f"{column.place(row)}, which could mean {small:g} or {large:g}.",
+            "decimal",
+            {"point": f"it is {point:g}", "comma": f"it is {comma:g}"},
         )
 
+    def _is_stray(self, column: Column) -> bool:
+        """Whether the few cells such as 1,234 would, as thousands, dwarf the rest of their column."""
+        found = [[abs(n) for n in set(self._readings[cell]) if n is not None] for cell in column.cells]
+        sure, open_ = ([max(one) for one in found if len(one) == count] for count in (1, 2))
+        return len(sure) > 2 * len(open_) and min(open_) > _OUTLIER * max(sure) > 0
 
-def _marks(found: Iterable[tuple[float | None, float | None]]) -> set[str]:
+
+def _marks(found: Iterable[tuple[float | None, float | None]]) -> Counter[str]:
     """The decimal marks shown by cells that can be read only one way."""
-    return {"," if point is None else "." for point, comma in found if (point is None) != (comma is None)}
+    return Counter(
+        "," if point is None else "." for point, comma in found if (point is None) != (comma is None)
+    )

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -11,9 +12,9 @@ from typing import Any, NamedTuple
 
 from coevo.data.cells import is_missing, is_number
 from coevo.data.dates import is_date, is_season
+from coevo.data.encoding import text_of
 from coevo.errors import InputError, match_name
 from coevo.limits import MAX_DATA_BYTES, MAX_POINTS
-from coevo.text import decode
 
 _MOST_COLUMNS = 1000
 _MOST_CELLS = 5_000_000
@@ -38,7 +39,7 @@ class Sheet(NamedTuple):
     rows: list[Row]
     delimiter: str = ""
     name: str = ""
-    guessed_encoding: bool = False
+    code_page: str | None = None
 
 
 def is_value(cell: str) -> bool:
@@ -54,16 +55,16 @@ def sheets(content: bytes, wanted: str | None) -> list[Sheet]:
         return _workbook(content, wanted)
     if wanted is not None:
         raise InputError("A sheet was named, but the data file is text, which has none. Leave the name out.")
-    text, guessed = decode(content, "The data file")
+    text, code_page = text_of(content)
     if re.match(r"\s*(<[!?h]|\{\\rtf|%PDF)", text, re.IGNORECASE):
         raise InputError(f"The data file is a web page or a document, not a table. {_OTHER_FORMAT}")
-    return [_delimited(text)._replace(guessed_encoding=guessed)]
+    return [_delimited(text)._replace(code_page=code_page)]
 
 
 def _delimited(text: str) -> Sheet:
     if text.count("\n") > MAX_POINTS:
         raise InputError(f"The data file has over {MAX_POINTS:,} rows. Keep only those you need.")
-    lines = _INVISIBLE.sub("", text).split("\n")
+    lines = _clean(text).split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE):
         lines[0], delimiter = "", declared[1]
     else:
@@ -180,4 +181,8 @@ def _text(value: object) -> str:
     if isinstance(value, float):
         # A fourth decimal keeps 1.234 from looking like a thousand.
         return re.sub(r"(\.[0-9]{3})$", r"\g<1>0", repr(value))
-    return "" if value is None else _INVISIBLE.sub("", str(value))
+    return "" if value is None else _clean(str(value))
+
+
+def _clean(text: str) -> str:
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text))

@@ -3,24 +3,20 @@
 import re
 from itertools import islice, zip_longest
 
-from coevo.data.cells import Column
+from coevo.data.cells import Column, is_missing
+from coevo.data.names import names_time, time_unit
 from coevo.data.rows import Row, Sheet, is_value
 from coevo.errors import InputError, quoted
 
-_TIME = re.compile(
-    r"(t|(date.?)?time(.?stamp|.?step)?|(year|yr|month|week|day|date|hour|minute|generation|step)s?"
-    r"|zeit|jahr|tag|datum|temps|année|jour|tiempo|año|día|fecha|tempo|anno|ano|dia|jaar|dag|år|rok|год)"
-    r"(\s*[(\[/,].*|[_ .](in )?(s|h|d|yr?|min|hours|days|weeks|years))?",
+_SUMMARY = re.compile(
+    r"(grand |sub-?|overall )?(totals?|sums?|summe|gesamt|means?|average|avg|mittelwert|moyenne|media|median"
+    r"|min(imum)?|max(imum)?|range|s\.?[de]\.?m?|st(an)?d?(ard)?[ ._]*(dev|err)\w*|std|var(iance)?|cv|count"
+    r"|[0-9.]+ ?% ?[a-z]+)(?![a-z]).*",
     re.IGNORECASE,
 )
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|median|min|max|sd|count)\b.*", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]")
 _RULE = re.compile(r"[-=_:+ ]*")
 LAYOUT = "Give a row of column names, then one row per time, with the time in one column."
-
-
-def names_time(name: str) -> bool:
-    return bool(_TIME.fullmatch(name))
 
 
 def has_counts(sheet: Sheet) -> bool:
@@ -43,23 +39,33 @@ def columns(sheet: Sheet, notes: list[str]) -> list[Column]:
         names = [""] * max(len(row.cells) for row in body)
     else:
         names = [" ".join(name.split()) for name in header.cells]
-        if all(len(r.cells) == len(names) + 1 and r.cells[0] == str(n) for n, r in enumerate(body, 1)):
-            names.insert(0, "")  # R writes row numbers, and no name above them.
+        if _has_row_names(body, len(names), sheet.delimiter):
+            names.insert(0, "")
     _check_widths(body, len(names), sheet.delimiter, notes)
 
     lines, found, taken = [row.line for row in body], [], set()
     for k, name in enumerate(names):
         cells = [row.cells[k] if k < len(row.cells) else "" for row in body]
-        numbers_rows = k == 0 and all(map(str.isdigit, cells)) and any(map(names_time, names))
-        if not name and (numbers_rows or not any(cells)):
+        if not name and not any(cells):
             continue
         unique = name or f"column {k + 1}"
         while unique.lower() in taken:
             unique += f" (column {k + 1})"
-            notes.append(f"Two columns are named {quoted(name)}, so the later is called {quoted(unique)}.")
+            if not time_unit(name):
+                notes.append(f"Two columns are named {quoted(name)}, so the later is {quoted(unique)}.")
         taken.add(unique.lower())
         found.append(Column(unique, cells, lines))
     return found
+
+
+def _has_row_names(body: list[Row], width: int, delimiter: str) -> bool:
+    """R writes row numbers, and no name above them. A decimal comma in each row would add a cell too."""
+    if not all(len(row.cells) == width + 1 and row.cells[0].isdecimal() for row in body):
+        return False
+    if delimiter != ",":
+        return len({row.cells[0] for row in body}) == len(body) and any(row.cells[-1] for row in body)
+    numbered = all(row.cells[0] == str(n) for n, row in enumerate(body, 1))
+    return numbered and any(not cell.isdecimal() for row in body for cell in row.cells)
 
 
 def _beginning(rows: list[Row]) -> tuple[Row | None, int]:
@@ -119,17 +125,31 @@ def _runs_across(header: Row, body: list[Row]) -> bool:
 def _without_remarks(body: list[Row], header: Row | None, notes: list[str]) -> list[Row]:
     kept = body[:1]
     skipped: list[Row] = []
-    for row in body[1:]:
+    valued = [k for k, cell in enumerate(body[0].cells) if is_value(cell)]
+    named = [k for k in valued if header and k < len(header.cells) and time_unit(header.cells[k])]
+    clock, end = [*named, *valued, 0][0], len(body)
+    while valued and end > 2 and _is_footer(body[end - 1], clock):
+        end -= 1
+    for k, row in enumerate(body[1:], 1):
         repeats_header = header is not None and row.cells == header.cells
-        (skipped if repeats_header or _is_remark(row, body[0]) else kept).append(row)
+        (skipped if k >= end or repeats_header or _is_remark(row, body[0], clock) else kept).append(row)
     if skipped:
         more = f" and {len(skipped) - 1} more" if len(skipped) > 1 else ""
         notes.append(f"Left out row {skipped[0].line} ({quoted(_lead(skipped[0]))}){more}: not counts.")
     return kept
 
 
-def _is_remark(row: Row, first: Row) -> bool:
+def _is_footer(row: Row, clock: int) -> bool:
+    """Whether a row at the end has words in place of a time, in whatever language."""
+    cell = row.cells[clock] if clock < len(row.cells) else ""
+    worded = not is_missing(cell) and not any(map(str.isdigit, cell))
+    return (worded or not any(map(is_value, row.cells))) and not any(map(names_time, row.cells))
+
+
+def _is_remark(row: Row, first: Row, clock: int) -> bool:
     """Whether the row is a footnote or a total. `first` shows what a row of counts looks like."""
+    if clock < len(row.cells) and _SUMMARY.fullmatch(row.cells[clock]) and is_value(first.cells[clock]):
+        return True
     if _lead(row)[0].isdigit():
         return False
     values = sum(map(is_value, row.cells))

@@ -170,7 +170,7 @@ REFUSED = {
     "Date,N\n01/02/2024,1\n01/03/2024,2": "could mean 2024-02-01 or 2024-01-02",
     "Date,N\n2024-02-01,1\n2024-02-30,2": "'2024-02-30' .* not a date",
     "Date,N\n1-Jan-65,1\n1-Jan-75,2": "century",
-    "Year,Month,N\n2023,1,5\n2023,2,6\n2024,1,7": "spread over the columns 'Year', 'Month'",
+    "Week,Day,N\n1,1,5\n1,2,6\n2,1,7": "spread over the columns 'Week', 'Day'",
     "Lynx,Hare\n4,30\n9,70\n3,20": "No column is named like a time",
     "Time,N\n0:00,1\n0:30,2": "Row 2 holds .'0:00",
     "<!doctype html><table>": "web page",

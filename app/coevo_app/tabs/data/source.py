@@ -102,8 +102,8 @@ def invitation(page: Page) -> Node:
 
 
 def file_bar(page: Page, source: Source) -> Node:
-    data, sheet = source.data, source.data._sheets[0]
-    sheets = _parsed(page, source.content)._sheets
+    data, sheet = source.data, source.data._reading.sheets[0]
+    sheets = _parsed(page, source.content)._reading.sheets
 
     def choose(time: str | None, sheet: str) -> None:
         wanted = sheet if sheet != sheets[0] else None
@@ -115,7 +115,7 @@ def file_bar(page: Page, source: Source) -> Node:
         _start_afresh(page)
         page.files.pop(_FILE, None)
 
-    times = {name: short(name) for name in (data._time_column, *data.columns[:_MOST_COLUMNS])}
+    times = {name: short(name) for name in (data._reading.time[0], *data.columns[:_MOST_COLUMNS])}
     return h(
         ".row",
         _upload(page, "Open a data file…"),
@@ -123,7 +123,7 @@ def file_bar(page: Page, source: Source) -> Node:
         select("data-sheet", "Sheet", {s: short(s) for s in sheets}, sheet, lambda name: choose(None, name))
         if len(sheets) > 1
         else None,
-        select("data-time", "Time", times, data._time_column, lambda name: choose(name, sheet)),
+        select("data-time", "Time", times, data._reading.time[0], lambda name: choose(name, sheet)),
         button("data-remove", "Remove", remove, style="quiet"),
         refusal(page, "data-sheet") or refusal(page, "data-time"),
     )

@@ -1,0 +1,39 @@
+"""The text of a data file, in whichever code page a spreadsheet saved it."""
+
+import re
+from contextlib import suppress
+
+from coevo.text import decode
+
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
+    *("cp932", "gb18030", "big5hkscs", "cp949", "mac-roman"),
+)
+_CELL = re.compile(rb"[^\x00-\x1f0-9;,]+")
+_SAMPLE_BYTES = 200_000
+# Another code page must be this many times likelier than the Western one, which most such files are in.
+_ODDS = 1.5
+
+
+def text_of(content: bytes) -> tuple[str, str | None]:
+    """The text, and the code page if it had to be guessed."""
+    text, guessed = decode(content, "The data file")
+    if not guessed:
+        return text, None
+    import chardet
+
+    # Digits and plain English say nothing about the code page, and would drown the few words that do.
+    cells = dict.fromkeys(cell for cell in _CELL.findall(content[:_SAMPLE_BYTES]) if not cell.isascii())
+    ranked = chardet.detect_all(b" ".join(cells), ignore_threshold=True, include_encodings=_CODE_PAGES)
+    western = max((r["confidence"] for r in ranked if "1252" in (r["encoding"] or "")), default=0)
+    page = ranked[0]["encoding"]
+    if cells and page and ranked[0]["confidence"] > _ODDS * western and not _partly_utf8(content):
+        with suppress(UnicodeDecodeError, LookupError):
+            return decode(content.decode(page).encode())[0], page
+    return text, "Windows-1252"
+
+
+def _partly_utf8(content: bytes) -> bool:
+    """Whether rows in a code page were pasted under a UTF-8 header, or the reverse."""
+    lines = (line for line in content[:_SAMPLE_BYTES].splitlines() if not line.isascii())
+    return any("\ufffd" not in line.decode(errors="replace") for line in lines)
