@@ -13,14 +13,16 @@ from coevo import InputError, Scenario
 from coevo.errors import match_name, quoted
 from coevo.scenario import model_of
 from coevo_app.shell import frame as shell
-from coevo_app.shell.toolbar import DEFAULT_PRESET
-from coevo_app.tabs.explore.view import panels_of
+from coevo_app.shell.choosers import DEFAULT_PRESET
+from coevo_app.tabs.explore import panels_of
 from coevo_app.ui.link import Work, from_link, is_link
 from coevo_app.ui.page import Page
 from coevo_app.ui.widget import Dashboard
 
 if TYPE_CHECKING:
     import plotly.graph_objects
+
+_SETTINGS = ("t_end", "evolution", "extinct_below")
 
 Source = Scenario | str | os.PathLike[str]
 
@@ -57,15 +59,16 @@ def explore(
 ) -> Dashboard:
     """The dashboard, on a scenario, a preset's name, a file or a link. Its `scenario` is the one on show.
 
-    With `controls` (names of values, "t_end" or "evolution") or `show` ("verdict", plots or tabs), it is a
-    small view of just those. `view` sets display options, such as {"log": True}.
+    With `controls` (names of values, "t_end", "evolution" or "extinct_below") or `show` ("verdict",
+    "timeline", plots or tabs), it is a small view of just those.
+    `view` sets display options, such as {"log": True}.
     """
     work = _work(scenario, view)
     if controls is None and show is None:
         return Dashboard(work, shell.dashboard, whole_page=True)
     model = model_of(work.scenario)
     controls = model.headline if controls is None else _names(controls)
-    knobs = [name if name in ("t_end", "evolution") else model.find(name).name for name in controls]
+    knobs = [name if name in _SETTINGS else model.find(name).name for name in controls]
     parts = [match_name(name, shell.parts_of(work.scenario), "part") for name in _names(show or ["explore"])]
     return Dashboard(work, partial(shell.focused, list(dict.fromkeys(knobs)), parts), whole_page=False)
 

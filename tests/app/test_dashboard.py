@@ -8,7 +8,6 @@ import pytest
 
 import coevo
 import coevo_app
-from coevo.models import SYSTEMS
 from coevo.scenario.file import dumps
 from coevo_app.figures.thinning import peaks_kept
 from coevo_app.shell.tab_list import tabs_of
@@ -44,7 +43,7 @@ def test_every_tab_draws_valid_plotly_figures_with_unique_keys(name):
 def test_every_preset_is_two_choices_away():
     opened = set()
     with Offline(tab="lessons") as page:
-        for model in SYSTEMS:
+        for model in [node.attributes["value"] for node in page.find("model").walk() if node.tag == "option"]:
             page.act("model", model)
             for name in [option.attributes["value"] for option in page.find("preset").children]:
                 page.session.receive({"type": "event", "key": "preset", "value": name}, [])

@@ -1,6 +1,6 @@
 """The phase plane of any two variables."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -8,8 +8,9 @@ import numpy as np
 from coevo import Run
 from coevo.analysis.stability import Equilibrium
 from coevo.arrays import Array
+from coevo.scenario import model_of
 from coevo_app.figures import live, style
-from coevo_app.figures.series import GHOST, mark_unfinished, plotted, state_axis
+from coevo_app.figures.series import Ghost, mark_unfinished, plotted, row_at, state_axis
 from coevo_app.figures.style import Figure, Trace
 from coevo_app.figures.thinning import peaks_kept
 
@@ -27,11 +28,10 @@ def phase_plane(
     *,
     log: bool = False,
     equilibria: Sequence[Equilibrium] = (),
-    ghosts: Sequence[Run] = (),
+    ghosts: Sequence[Ghost] = (),
     now: float | None = None,
 ) -> Figure:
-    comparable = [ghost for ghost in ghosts if {x, y} <= set(ghost.states)]
-    traces = [style.line(*_path(ghost, x, y, log)[:2], style.GREY, **GHOST) for ghost in comparable]
+    model, traces = model_of(run.scenario), []
     across, up, shares = _path(run, x, y, log)
     for part, opacity in zip(pairwise(np.linspace(0, 1, len(_FADE) + 1)), _FADE, strict=True):
         first, last = np.searchsorted(shares, part)
@@ -45,26 +45,40 @@ def phase_plane(
             across[:1], up[:1], style.INDIGO, symbol="square", name="start", live=live.here(x, y, log=log)
         ),
     ]
-    if now is not None:
-        at = np.searchsorted(run.time[:-1], [now])
-        point = plotted(run, x, log)[at], plotted(run, y, log)[at]
-        traces.append(
-            style.markers(
-                *point, style.ORANGE, symbol="diamond", size=13, name="now", live=live.now(x, y, log=log)
-            )
-        )
+    traces = [*ghost_paths(ghosts, x, y, log=log), *traces, *time_marks(run, x, y, now, log=log)]
 
     # A far-off boundary equilibrium must not squeeze the orbit into a corner.
     central = [e for e in equilibria if e.kind == "coexistence" or e.stability == "stable"]
-    axes = []
+    axes, logged = [], model.populations if log else ()
     for name, side in ((x, "x"), (y, "y")):
         pinned = [e for e in central if not _slides_along(e, name)]
-        span = style.extent(*(trace[side] for trace in traces), _coordinates(pinned, name, log))
+        span = style.extent(*(trace[side] for trace in traces), _coordinates(pinned, name, logged))
         axes.append(
-            state_axis(style.state_name(name, run.states), span, density="trait" not in name, log=log)
+            state_axis(style.state_name(name, model), span, density=name in model.populations, log=log)
         )
-    traces += _equilibrium_lines(equilibria, x, y) + equilibrium_markers(equilibria, x, y, log)
+    if {x, y}.isdisjoint(model.populations):
+        traces += _equilibrium_lines(equilibria, x, y)
+    if model.autonomous:
+        traces += equilibrium_markers(equilibria, x, y, logged)
     return mark_unfinished(style.figure(traces, *axes), run)
+
+
+def ghost_paths(ghosts: Sequence[Ghost], x: str, y: str, *, log: bool = False) -> list[Trace]:
+    """Comparison runs in the plane of two states. The time plots' legends name them."""
+    return [
+        ghost.line(*_path(ghost.run, x, y, log)[:2], style.GREY, live.path(x, y, log=log))
+        for ghost in ghosts
+        if {x, y} <= set(ghost.run.states)
+    ]
+
+
+def time_marks(run: Run, x: str, y: str, now: float | None, *, log: bool = False) -> list[Trace]:
+    """Where the run is at the time cursor."""
+    if now is None:
+        return []
+    across, up = (plotted(run, name, log)[[row_at(run, now)]] for name in (x, y))
+    tag = live.now(x, y, log=log)
+    return [style.markers(across, up, style.ORANGE, symbol="diamond", size=13, name="now", live=tag)]
 
 
 def _path(run: Run, x: str, y: str, log: bool) -> tuple[Array, Array, Array]:
@@ -98,31 +112,31 @@ def direction_arrows(x: Array, y: Array, colour: str, count: int = 5) -> Trace:
     return style.arrowheads(x[at], y[at], x[at + 1], y[at + 1], colour)
 
 
-def _coordinates(equilibria: Sequence[Equilibrium], name: str, log: bool) -> Array:
+def _coordinates(equilibria: Sequence[Equilibrium], name: str, logged: Container[str]) -> Array:
     values = np.array([equilibrium.state[name] for equilibrium in equilibria])
     with np.errstate(divide="ignore"):
-        return np.log10(values) if log and "trait" not in name else values
+        return np.log10(values) if name in logged else values
 
 
 def _slides_along(equilibrium: Equilibrium, name: str) -> bool:
     return bool(np.any(np.abs(equilibrium._directions[:, list(equilibrium.state).index(name)]) > 1e-6))
 
 
-def equilibrium_markers(equilibria: Sequence[Equilibrium], x: str, y: str, log: bool = False) -> list[Trace]:
-    """Filled where stable, hollow where not."""
+def equilibrium_markers(
+    equilibria: Sequence[Equilibrium], x: str, y: str, logged: Container[str] = ()
+) -> list[Trace]:
+    """Filled where stable, hollow where not. The `logged` states are drawn as their log10."""
     traces = []
     for stability, symbol in STABILITY_SYMBOLS.items():
         these = [e for e in equilibria if e.stability == stability]
         if these or stability != "neutral":
-            where = _coordinates(these, x, log), _coordinates(these, y, log)
+            where = _coordinates(these, x, logged), _coordinates(these, y, logged)
             traces.append(style.markers(*where, style.INK, symbol=symbol, size=11, name=stability))
     return traces
 
 
 def _equilibrium_lines(equilibria: Sequence[Equilibrium], x: str, y: str) -> list[Trace]:
     """A line of equilibria in the plane of two traits, as a line."""
-    if "trait" not in x or "trait" not in y:
-        return []
     traces = []
     for equilibrium in equilibria:
         if equilibrium.free == 1 and (equilibrium.kind == "coexistence" or equilibrium.stability == "stable"):

@@ -116,6 +116,14 @@ def state_name(state: str, model: Model | Iterable[str]) -> str:
     return " ".join([guild, *[number] * (f"{guild}_2" in states), *trait])
 
 
+def curve_name(state: str, model: Model) -> str:
+    """A state among others of its kind, as in a legend. There, a guild's trait goes by its carrier."""
+    carrier = next((trait.carrier for trait in model.traits if trait.name == state), None)
+    if carrier is None or model.count:
+        return state_name(carrier or state, model)
+    return f"{state_name(state, model)} of {state_name(carrier, model)}"
+
+
 def faint(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"

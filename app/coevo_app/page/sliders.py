@@ -2,17 +2,22 @@
 
 import math
 
-import numpy as np
-
-from coevo import InputError
-from coevo.equations import GENETIC_SD, TRAIT_SD, Target
+from coevo.equations import Target
 from coevo.scenario import cautions, model_of
-from coevo_app.page import results
-from coevo_app.ui.controls import checkbox, select, slider, text_field
-from coevo_app.ui.nodes import Node, h, symbols
+from coevo_app.page import about, experiments
+from coevo_app.page.evolution import evolution_switch
+from coevo_app.page.words import meaning
+from coevo_app.ui.controls import checkbox, select, slider
+from coevo_app.ui.nodes import Child, Node, h, symbols
 from coevo_app.ui.page import Page
 
 _FOLDS = {"ecology": "Ecology", "traits": "Traits", "start": "Start and time"}
+# Keys of the page's own controls, which a text model's names must not take.
+_OTHER_CONTROLS = {
+    *("cell", "continue", "equations", "equilibrium", "evolution", "expand", "landscape", "log", "model"),
+    *("notes", "open", "pace", "pair", "pin", "plane", "present", "preset", "redo", "reset", "save", "theme"),
+    *("time", "title", "undo"),
+}
 
 
 def _whose(target: Target) -> str:
@@ -33,6 +38,8 @@ def parameter_slider(page: Page, name: str, *, key: str | None = None) -> Node:
 
 def _slider(page: Page, name: str, key: str | None) -> Node:
     scenario, model = page.scenario, model_of(page.scenario)
+    if name in _OTHER_CONTROLS:
+        key = key or f"value:{name}"
     if name == "t_end":
         return slider(
             page,
@@ -69,7 +76,7 @@ def _slider(page: Page, name: str, key: str | None) -> Node:
         page,
         key,
         model.find(chosen).symbol,
-        parameter.meaning,
+        meaning(parameter),
         math.nan if undefined else value,
         parameter.slider,
         move,
@@ -91,32 +98,6 @@ def _slider(page: Page, name: str, key: str | None) -> Node:
     return h("div", limit, control if value < math.inf else None)
 
 
-def evolution_switch(page: Page) -> Node | None:
-    scenario = page.scenario
-    guilds = model_of(scenario).system.evolving
-    if not guilds:
-        return None
-
-    def switch(on: bool) -> None:
-        if on == results.evolves(page.scenario):
-            return
-        if on:
-            # With nothing remembered, a quarter of the variance is made heritable.
-            fresh = {GENETIC_SD[g]: np.divide(scenario[TRAIT_SD[g]], 2) for g in guilds}
-            page.edit(results.evolving_twin(page) or scenario.replace(fresh))
-            page.set_view("evolution", None)
-            if not results.evolves(page.scenario):
-                raise InputError(
-                    "The traits' SDs are 0, so there is nothing to select. Raise one under Traits."
-                )
-        else:
-            page.set_view("evolution", {GENETIC_SD[g]: scenario[GENETIC_SD[g]] for g in guilds})
-            page.set({GENETIC_SD[g]: 0 for g in guilds})
-
-    hint = h("span.note", " (faint: with it on)") if results.evolving_twin(page) else None
-    return checkbox("evolution", ["Evolution", hint], results.evolves(scenario), switch)
-
-
 def sidebar(page: Page) -> Node:
     scenario, model = page.scenario, model_of(page.scenario)
     headline = model.headline
@@ -126,27 +107,30 @@ def sidebar(page: Page) -> Node:
     ]
     folds = []
     for group, title in _FOLDS.items():
-        controls = [
+        controls: list[Child] = [
             parameter_slider(page, name)
             for name in names
             if name not in headline and model.find(name).parameter.group == group
         ]
         if group == "start":
-            controls.append(parameter_slider(page, "t_end"))
+            controls += [parameter_slider(page, "t_end"), experiments.threshold_control(page)]
         if controls:
             folds.append(h("details", h("summary", title), h("div", controls), key=f"fold:{group}"))
-    words = [
-        text_field(page, "title", "Title", scenario.title, lambda text: page.set({"title": text})),
-        text_field(page, "notes", "Notes", scenario.notes, lambda text: page.set({"notes": text}), rows=5),
-    ]
-    folds.append(h("details", h("summary", "Title and notes"), h("div", words), key="fold:words"))
+    folds.append(
+        h("details", h("summary", "Title and notes"), h("div", about.fields(page)), key="fold:words")
+    )
     return h(
         "section.side",
-        h(".headline", [parameter_slider(page, name) for name in headline], evolution_switch(page)),
+        h(
+            ".headline",
+            [parameter_slider(page, name) for name in headline],
+            evolution_switch(page),
+            experiments.editors(page),
+        ),
         h(
             ".folds",
             folds,
-            h("p.note", scenario.notes[:300] + "…" * (len(scenario.notes) > 300)),
+            about.notes(page),
             (h("p.warning", symbols(_in_symbols(caution))) for caution in cautions(scenario)),
         ),
         aria_label="Parameters",

@@ -4,12 +4,14 @@ import math
 import re
 from collections.abc import Iterable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from coevo import Scenario
-from coevo.scenario import model_of, values_of
-from coevo_app.figures.style import unmarked
+from coevo.equations import Parameter
+from coevo.scenario import Event, model_of, values_of
+from coevo_app.figures.style import state_name, unmarked
 
 #: A value this small beside the others of its kind is what rounding left of a zero.
 _ROUNDING = 1e-12
@@ -50,7 +52,41 @@ def listing(items: Iterable[str]) -> str:
 def label(scenario: Scenario, name: str) -> str:
     """A parameter's or start's symbol and meaning, such as "τ, attack breadth". `_` marks a subscript."""
     target = model_of(scenario).find(name)
-    return ", ".join(filter(None, (target.symbol, target.parameter.meaning)))
+    return ", ".join(filter(None, (target.symbol, meaning(target.parameter))))
+
+
+def stops_evolution(scenario: Scenario, event: Event) -> bool:
+    return not event.multiply and event.set == dict.fromkeys(model_of(scenario).genetic_names, 0.0)
+
+
+def event_words(scenario: Scenario, event: Event) -> str:
+    """What an event does, short enough for its marker."""
+    if stops_evolution(scenario, event):
+        return "evolution stops"
+    model = model_of(scenario)
+
+    def whose(name: str) -> str:
+        return state_name(name, model) if name in model.states else unmarked(model.find(name).symbol)
+
+    def scaled(name: str, factor: Any) -> str:
+        if name in model.populations and factor <= 1:
+            return f"{number(100 * (1 - factor), 6)}% of {whose(name)} removed"
+        return f"{whose(name)} × {listed(factor)}"
+
+    changes = (f"{whose(name)} → {listed(value)}" for name, value in event.set.items())
+    return ", ".join([*changes, *(scaled(*change) for change in event.multiply.items())])
+
+
+def listed(value: Any) -> str:
+    """One number, a tuple of them or a tuple of rows, as a scenario gives its values."""
+    if isinstance(value, tuple):
+        return ("; " if isinstance(value[0], tuple) else ", ").join(map(listed, value))
+    return number(value, 6).replace("nan", "–")
+
+
+def meaning(parameter: Parameter) -> str:
+    """Nothing where all that is known of it is that it is a parameter, as in a text model."""
+    return "" if parameter.meaning == "parameter" else parameter.meaning
 
 
 def variables(scenario: Scenario, *, starts: bool = False) -> dict[str, str]:

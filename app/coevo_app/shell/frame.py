@@ -6,10 +6,13 @@ from typing import Any
 
 from coevo import InputError, Scenario
 from coevo.models import SYSTEMS
-from coevo_app.page import results, sliders
+from coevo.scenario import model_of
+from coevo_app.page import experiments, results, sliders
+from coevo_app.page.evolution import evolution_switch
+from coevo_app.shell.report import report_when_ready
 from coevo_app.shell.tab_list import tabs_of
-from coevo_app.shell.toolbar import reset, toolbar
-from coevo_app.tabs.explore import view as explore
+from coevo_app.shell.toolbar import toolbar
+from coevo_app.tabs import explore
 from coevo_app.ui.controls import button, progress
 from coevo_app.ui.nodes import Child, Node, h
 from coevo_app.ui.page import Page
@@ -33,6 +36,7 @@ def _appearance(page: Page) -> dict[str, Any]:
     return {
         "data_theme": page.choice("theme", ("auto", "light", "dark")),
         "data_present": str(page.flag("present")).lower(),
+        "data_resets": page.resets,
     }
 
 
@@ -53,6 +57,7 @@ def dashboard(page: Page) -> Node:
     top, side, content = toolbar(page), sliders.sidebar(page), _once_ready(page, tabs[current].view)
     main = h(
         ".main",
+        None if results.compiling(page, page.scenario) else report_when_ready(page),
         _notice(page),
         content,
         key=f"view:{current}",
@@ -67,7 +72,9 @@ def dashboard(page: Page) -> Node:
 def parts_of(scenario: Scenario) -> dict[str, Callable[[Page], Node]]:
     """Everything that `explore(show=...)` can name."""
     tabs = {name: tab.view for name, tab in tabs_of(scenario).items()}
-    return {"verdict": explore.verdict} | explore.panels_of(scenario) | tabs
+    return (
+        {"verdict": explore.verdict, "timeline": explore.time_controls} | explore.panels_of(scenario) | tabs
+    )
 
 
 def focused(controls: Sequence[str], show: Sequence[str], page: Page) -> Node:
@@ -82,24 +89,34 @@ def focused(controls: Sequence[str], show: Sequence[str], page: Page) -> Node:
         others = [node for name, node in shown.items() if name not in plots]
         return [others, h(".plots", (node for name, node in shown.items() if name in plots))]
 
+    settings = {"evolution": evolution_switch, "extinct_below": experiments.threshold_control}
     knobs = [
-        sliders.evolution_switch(page) if name == "evolution" else sliders.parameter_slider(page, name)
+        settings[name](page) if name in settings else sliders.parameter_slider(page, name)
         for name in controls
     ]
     content = _once_ready(page, body)
+    # A model defined in Python cannot travel in a link.
+    model = model_of(page.scenario)
+    travels = model.text is not None or SYSTEMS.get(model.name) is model.system
     footer = h(
         ".row",
-        button("reset", "Reset", partial(reset, page), disabled=page.scenario == page.work.origin)
-        if page.scenario != page.work.origin or controls
-        else None,
+        button("reset", "Reset", page.reset) if page.scenario != page.work.origin or controls else None,
         h("a.served-only", "Open in the explorer", data_served_path=page.link, target="_blank")
-        if page.link and page.scenario.model in SYSTEMS
+        if page.link and travels
         else None,
         button(
             "expand",
             "Open in the explorer",
             lambda: page.memory.update(expanded=True),
-            style="quiet" + ".unserved-only" * (page.scenario.model in SYSTEMS),
+            style="quiet" + ".unserved-only" * travels,
         ),
     )
-    return h(".focused", h(".row", knobs), _notice(page), content, footer, **_appearance(page))
+    return h(
+        ".focused",
+        h(".row", knobs),
+        _notice(page),
+        content,
+        experiments.editors(page),
+        footer,
+        **_appearance(page),
+    )

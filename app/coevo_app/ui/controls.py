@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from itertools import groupby
 from typing import Any
 
 from coevo import InputError
@@ -43,16 +44,22 @@ def select(
     choose: Callable[[str], object],
     *,
     hide_label: bool = False,
+    groups: Mapping[str, str] | None = None,
     **attributes: Any,
 ) -> Node:
-    """`options` maps values to their text."""
+    """`options` maps values to their text, and `groups` maps them to the headings that they come under."""
 
     def handle(chosen: object) -> None:
         if not isinstance(chosen, str) or chosen not in options:
             raise InputError(f"{quoted(chosen)} is not on the list for {label}. Choose again.")
         choose(chosen)
 
-    items = (h("option", text, value=option) for option, text in options.items())
+    items: list[Child] = []
+    for heading, members in groupby(options, (groups or {}).get):
+        listed = [h("option", options[option], value=option) for option in members]
+        items.append(h("optgroup", listed, label=heading) if heading else listed)
+    # A narrow menu cuts its text short, so the whole of it shows on hover.
+    attributes.setdefault("title", options.get(value))
     menu = h("select", items, key=key, on=handle, value=value, aria_label=label, **attributes)
     return menu if hide_label else h("label.field", h("span", label), menu)
 
@@ -177,10 +184,12 @@ def slider(
 
     def slide(to: Any) -> None:
         if not is_number(to) or not low - step <= to <= high + step:
-            raise InputError(f"{quoted(to)} is off the slider for the {meaning}. Type the value instead.")
+            raise InputError(
+                f"{quoted(to)} is off the slider for {symbol or f'the {meaning}'}. Type the value instead."
+            )
         move(float(f"{10**to:.3g}") if log else float(to))
 
-    label = f"{symbol}, {meaning}" if symbol else meaning
+    label = ", ".join(filter(None, (symbol, meaning)))
     track = h(
         "input",
         key=key,

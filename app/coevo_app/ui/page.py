@@ -1,7 +1,8 @@
 """One viewer's state: the scenario, the view, the history, and the jobs they call for."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -33,6 +34,9 @@ class Page:
         self.downloads: list[tuple[str, str, bytes]] = []
         self.past: list[Work] = []
         self.future: list[Work] = []
+        #: Counts Resets and loads. The browser zooms out when it changes.
+        self.resets = 0
+        self._unfinished: list[Job[Any]] | None = None
         self._settled = work
         self._linked: tuple[Work | None, str] = (None, "")
         self._cache: dict[str, tuple[Hashable, Any]] = {}
@@ -63,8 +67,32 @@ class Page:
         self.work = replace(self.work, scenario=scenario)
 
     def load(self, scenario: Scenario) -> None:
-        """Start on another scenario, which Reset will return to."""
-        self.work = Work(scenario, scenario, self.work.pins, self._preferences())
+        """Start on another scenario, which Reset will return to. Notes typed here come along."""
+        self.work = Work(self._with_typed_notes(scenario), scenario, self.work.pins, self._preferences())
+        self.resets += 1
+
+    def restore(self, scenario: Scenario) -> None:
+        """Go back to other values, such as a pin's, and keep what has been typed."""
+        origin = self.work.origin
+        if self.scenario.title != origin.title and scenario.title == origin.title:
+            scenario = scenario.replace(title=self.scenario.title)
+        if self.scenario.notes != origin.notes and scenario.notes == origin.notes:
+            scenario = scenario.replace(notes=self.scenario.notes)
+        self.edit(self._with_typed_notes(scenario))
+
+    def reset(self) -> None:
+        self.restore(self.work.origin)
+        self.set_view("time", None)
+        self.set_view("evolution", None)
+        self.resets += 1
+
+    def _with_typed_notes(self, scenario: Scenario) -> Scenario:
+        typed = self.scenario.notes.removeprefix(self.work.origin.notes).strip()
+        if typed in scenario.notes:
+            return scenario
+        if self.scenario.notes.startswith(scenario.notes) and scenario.notes:
+            return scenario.replace(notes=self.scenario.notes)
+        return scenario.replace(notes=f"{scenario.notes.rstrip()}\n\n{typed}".lstrip())
 
     def set_view(self, name: str, value: Any) -> None:
         """Keep a JSON value in the link. None removes it."""
@@ -94,7 +122,19 @@ class Page:
 
     def job(self, name: str, key: Hashable, work: Callable[[Job[Result]], Result]) -> Job[Result]:
         """Slow work for `key`, in the background. It starts once no slider is moving."""
-        return self.jobs.ask(name, key, work, start=not self.dragging)
+        job = self.jobs.ask(name, key, work, start=not self.dragging)
+        if job.pending and self._unfinished is not None:
+            self._unfinished.append(job)
+        return job
+
+    @contextmanager
+    def awaiting(self) -> Iterator[list[Job[Any]]]:
+        """The jobs that views drawn inside this block asked for, and had to do without."""
+        self._unfinished = []
+        try:
+            yield self._unfinished
+        finally:
+            self._unfinished = None
 
     def download(self, filename: str, mime: str, contents: str | bytes) -> None:
         self.downloads.append((filename, mime, contents.encode() if isinstance(contents, str) else contents))
@@ -131,6 +171,13 @@ class Page:
 
     def _preferences(self) -> dict[str, Any]:
         return {name: self.view[name] for name in _PREFERENCES if name in self.view}
+
+
+def same_values(first: Scenario, second: Scenario) -> bool:
+    """Whether two scenarios differ at most in their title and notes."""
+    if (first.title, first.notes) != (second.title, second.notes):
+        first = first.replace(title=second.title, notes=second.notes)
+    return first == second
 
 
 def is_number(value: object) -> bool:

@@ -9,7 +9,9 @@ from coevo import Scenario
 from coevo.equations import entry_name
 from coevo.limits import MAX_SPECIES
 from coevo.scenario import model_of, with_species_added, with_species_removed
+from coevo_app.figures.style import unmarked
 from coevo_app.page import panels
+from coevo_app.page.about import every_preset
 from coevo_app.page.sliders import parameter_slider
 from coevo_app.page.words import label, number
 from coevo_app.tabs.equilibria.view import equilibria_table
@@ -17,8 +19,10 @@ from coevo_app.ui.controls import button, table, view_select
 from coevo_app.ui.nodes import Child, Node, h, symbols
 from coevo_app.ui.page import Page
 
+_COMPETING_PREY = "trait-competition"
 
-def applies(scenario: Scenario) -> bool:
+
+def has_community(scenario: Scenario) -> bool:
     model = model_of(scenario)
     return "predator" in model.count and (None in model.system.sizes or len(model.populations) > 2)
 
@@ -28,7 +32,7 @@ def community_tab(page: Page) -> Node:
     described = (*model.starts, *model.parameters)
     cells = [name for p in described if p.per != "one" for name in _cell_names(scenario, p.name)]
     selected = page.choice("cell", cells)
-    pairs = {p.name: label(scenario, p.name) for p in described if p.per == "pair"}
+    pairs = {p.name: unmarked(label(scenario, p.name)) for p in described if p.per == "pair"}
 
     def cell(name: str) -> Node:
         pressed, value = str(name == selected).lower(), number(scenario[name])
@@ -93,11 +97,23 @@ def community_tab(page: Page) -> Node:
             parameter_slider(page, selected, key="cell"),
         ),
         tables,
+        _rivalry_note(page) if model.system.sizes[-1] is None else None,
     )
     return h(
         ".stack",
         h(".columns", editor, h(".stack", panels.web(page), panels.densities(page))),
         equilibria_table(page),
+    )
+
+
+def _rivalry_note(page: Page) -> Node:
+    rivals = every_preset()[_COMPETING_PREY]
+    return h(
+        "p.note",
+        "Each added prey has its own K. Prey do not compete with each other: they meet only through their "
+        "predators. For prey that do compete, open ",
+        button("rivals", rivals.title, partial(page.load, rivals), style="link"),
+        ".",
     )
 
 

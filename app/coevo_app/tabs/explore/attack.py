@@ -8,7 +8,9 @@ from coevo import Scenario
 from coevo.arrays import Array
 from coevo.integration import Problem
 from coevo.scenario import model_of, values_of
-from coevo_app.page import panels, results
+from coevo_app.figures.series import row_at, state_at
+from coevo_app.page import results
+from coevo_app.page.timeline import moment
 from coevo_app.page.words import number
 from coevo_app.tabs.explore import attack_figure as drawing
 from coevo_app.ui.nodes import Node
@@ -20,7 +22,7 @@ _PREDATOR, _PREY = 0, 1
 
 def applies(scenario: Scenario) -> bool:
     model = model_of(scenario)
-    return model.sizes == (1, 1) and len(model.system.evolving) == 2
+    return model.count == {"predator": 1, "prey": 1} and len(model.traits) == 2
 
 
 def _rates(scenario: Scenario, values: Array, prey_trait: float, differences: Array) -> Array:
@@ -48,12 +50,12 @@ def attack_curves(scenario: Scenario, predator_trait: float, prey_trait: float) 
 
 
 def attack(page: Page) -> Node:
-    """At the start, or at the moment chosen with the Selection view's scrubber."""
-    scenario, time = page.scenario, panels.moment(page)
+    """At the start, or at the moment chosen with the time cursor."""
+    scenario, time = page.scenario, moment(page)
     traits = [scenario["predator_trait"], scenario["prey_trait"]]
     if time:
         run = results.drawn(page).run
-        traits = run.values[2:, run.time[:-1].searchsorted(time)].tolist()
+        traits = state_at(run, row_at(run, time))[2:].tolist()
     curves = attack_curves(scenario, *traits)
 
     def start_at(difference: float, _: float) -> None:
@@ -64,10 +66,10 @@ def attack(page: Page) -> Node:
         return f"mean {number(curves.mean[entry])}, one pair {number(curves.individual[entry])}"
 
     now, best = curves.differences[[curves.now, curves.best]]
-    reading = f"Now, at a difference of {number(now)}: {rates_at(curves.now)}."
+    reading = f"Now, at a difference of {number(now, scale=1)}: {rates_at(curves.now)}."
     if "theta" in scenario.parameters:
         reading = (
-            f"Now, with mismatch {number(round(best - now, 12))}: {rates_at(curves.now)}. "
+            f"Now, with mismatch {number(best - now, scale=1)}: {rates_at(curves.now)}. "
             f"With none: {rates_at(curves.best)}."
         )
     summary = "The attack rate of one pair of individuals, and its mean over both populations."

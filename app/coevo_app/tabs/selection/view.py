@@ -1,90 +1,118 @@
 """The Selection tab: populations climbing their fitness landscapes, moment by moment."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from coevo import Run
 from coevo.analysis.selection import Landscape, landscapes
-from coevo.arrays import Array
-from coevo.scenario import model_of, values_of
-from coevo_app.figures.series import mark_unfinished, trait_sd
-from coevo_app.figures.style import state_name
+from coevo.equations import Model, Trait
+from coevo.scenario import model_of
+from coevo_app.figures.series import mark_unfinished, row_at, scenario_at, state_at, trait_sds
+from coevo_app.figures.style import curve_name, state_name
 from coevo_app.page import panels, results
+from coevo_app.page.timeline import moment, timeline
 from coevo_app.page.words import number
 from coevo_app.tabs.selection import figures as drawing
-from coevo_app.ui.controls import slider, view_select
+from coevo_app.ui.controls import view_select
 from coevo_app.ui.nodes import Node, h
 from coevo_app.ui.page import Page
 from coevo_app.ui.plot import plot
 
-_PACES = {"1": "normal", "0.25": "slow", "0.05": "very slow"}
+# A prime, so that the samples do not fall in step with a cycle.
+_MOMENTS_SAMPLED = 23
+_MOST_LANDSCAPES = 2
+# Traits that travel this many times their own spread would be needles on an axis that held their whole way.
+_RUNAWAY = 10
 
 
-def _window(run: Run, at: int, sds: list[float]) -> Array:
-    """The traits to show: all that the run visits, or those near the present if they run far away."""
-    model = model_of(run.scenario)
-    visited = run.values[len(model.populations) :]
-    named = model.named(values_of(run.scenario))
-    room = max(3 * max(sds), 0.3) + float(np.max(np.abs(named.get("theta", 0))))
-    if np.ptp(visited) > 10 * room:
-        visited = visited[:, at]
-        room *= 2
-    return np.linspace(visited.min() - room, visited.max() + room, 201)
+class _Panel(NamedTuple):
+    """The traits whose landscapes share a plot, and all that share its axis."""
+
+    title: str
+    climbing: tuple[Trait, ...]
+    shown: tuple[Trait, ...]
 
 
-def _heading(one: Landscape, run: Run) -> str:
-    name = state_name(one.species, run.states)
-    if abs(one.velocity) <= 1e-12:
-        return f"{name} is at rest at {number(one.trait)}"
-    return f"{name} is at {number(one.trait)}, moving {'right' if one.velocity > 0 else 'left'}"
+def _panels(model: Model) -> dict[str, _Panel]:
+    """A guild's traits are of one kind. Those of a text model need not be, so each has its own plot."""
+    if model.count:
+        eaters = tuple(trait for trait in model.traits if trait.carrier in model.consumers)
+        guilds = {"predator": eaters, "prey": tuple(t for t in model.traits if t not in eaters)}
+        return {
+            guild: _Panel(f"The {guild}'s fitness landscape", members, model.traits)
+            for guild, members in guilds.items()
+            if members
+        }
+    together = len(model.traits) == len({trait.carrier for trait in model.traits}) == 2
+    return {
+        trait.name: _Panel(
+            f"Fitness of {state_name(trait.carrier, model)} against {state_name(trait.name, model)}",
+            (trait,),
+            model.traits if together else (trait,),
+        )
+        for trait in model.traits
+    }
+
+
+def _centre(run: Run, row: int, stage: drawing.Stage) -> float:
+    return float(np.mean([run[name][row] for name in stage.about])) if stage.about else 0.0
+
+
+def _climbers(run: Run, row: int, stage: drawing.Stage) -> dict[str, Landscape]:
+    """Every trait's landscape at one row of the run, in the stage's own coordinate."""
+    centre = _centre(run, row, stage)
+    found = landscapes(scenario_at(run.scenario, run.time[row]), state_at(run, row), stage.traits + centre)
+    names = (trait.name for trait in model_of(run.scenario).traits)
+    return {name: one._replace(trait=one.trait - centre) for name, one in zip(names, found, strict=True)}
+
+
+def _stage(run: Run, panel: _Panel) -> drawing.Stage:
+    """Axes that suit the whole run, so that they hold still as it plays."""
+    names, sds = tuple(trait.name for trait in panel.shown), trait_sds(run)
+    visited = np.array([run[name] for name in names])
+    offset = np.max(np.abs(run.scenario.parameters.get("theta", 0))) if model_of(run.scenario).count else 0
+    room = max(3 * max(sds[name].max() for name in names), 0.3) + float(offset)
+    about = names if np.ptp(visited) > _RUNAWAY * room else ()
+    if about:
+        visited, room = visited - visited.mean(axis=0), 2 * room
+    stage = drawing.Stage(np.linspace(visited.min() - room, visited.max() + room, 201), about)
+    rows = np.linspace(0, len(run.time) - 1, _MOMENTS_SAMPLED).astype(int)
+    moments = (_climbers(run, row, stage) for row in rows)
+    return stage.fitted([[found[trait.name] for trait in panel.climbing] for found in moments])
+
+
+def _heading(name: str, one: Landscape, run: Run, row: int) -> str:
+    who, where = curve_name(name, model_of(run.scenario)), number(run[name][row], scale=1)
+    if abs(one.velocity) <= drawing.AT_REST:
+        return f"{who} is at rest at {where}"
+    return f"{who} is at {where}, moving {'right' if one.velocity > 0 else 'left'}"
+
+
+def _landscape(page: Page, key: str, panel: _Panel, time: float) -> Node:
+    run = results.drawn(page).run
+    row, stage = row_at(run, time), page.cached(f"stage:{key}", run, lambda: _stage(run, panel))
+    found = _climbers(run, row, stage)
+    shown, climbing = {t.name: found[t.name] for t in panel.shown}, [t.name for t in panel.climbing]
+    sds = {name: float(sd[row]) for name, sd in trait_sds(run).items()}
+    figure = drawing.landscape(model_of(run.scenario), stage, shown, climbing, sds)
+    summary = f"At time {number(time)}, {'; '.join(_heading(n, found[n], run, row) for n in climbing)}."
+    return plot(page, f"{key}-landscape", panel.title, mark_unfinished(figure, run), summary)
 
 
 def selection_tab(page: Page) -> Node:
-    run = results.drawn(page).run
-    time = panels.moment(page) or 0.0
-    at = int(run.time[:-1].searchsorted(time))
-    sds = {name.replace("_trait", ""): trait_sd(run, name) for name in run.states if "trait" in name}
-    traits = _window(run, at, list(sds.values()))
-    everyone = landscapes(run.scenario, run.values[:, at], traits)
-
-    def sample() -> list[list[Landscape]]:
-        moments = np.linspace(0, len(run.time) - 1, 23).astype(int)
-        return [
-            landscapes(run.scenario, run.values[:, k], _window(run, k, list(sds.values()))) for k in moments
-        ]
-
-    sampled = page.cached("landscapes", run, sample)
-    plots = []
-    for guild in model_of(run.scenario).system.evolving:
-        members = [one for one in everyone if one.species.startswith(guild)]
-        others = [one for one in everyone if not one.species.startswith(guild)]
-        usual = drawing.Usual.among(
-            [[one for one in moment if one.species.startswith(guild)] for moment in sampled]
-        )
-        figure = mark_unfinished(drawing.landscape(traits, members, others, sds, usual), run)
-        summary = f"At time {number(time)}, {'; '.join(_heading(one, run) for one in members)}."
-        plots.append(plot(page, f"{guild}-landscape", f"The {guild}'s fitness landscape", figure, summary))
-    plots.append(panels.traits(page, time))
-    plots.append(panels.densities(page, time))
+    model, time, menu = model_of(page.scenario), moment(page) or 0.0, None
+    chosen = _panels(model)
+    if len(chosen) > _MOST_LANDSCAPES:
+        names = {key: state_name(key, model) for key in chosen}
+        key, menu = page.choice("landscape", names), view_select(page, "landscape", "Trait", names)
+        chosen = {key: chosen[key]}
+    plots = [_landscape(page, key, panel, time) for key, panel in chosen.items()]
+    plots += [panels.traits(page, time), panels.densities(page, time)]
     if len(plots) == 3:
         plots.append(panels.phase_plane(page, time))
-
-    def scrub(to: float) -> None:
-        page.set_view("time", min(max(to, 0), page.scenario.t_end))
-
-    controls = h(
-        ".row",
-        h(
-            "button.primary.play",
-            "Play",
-            type="button",
-            data_play="time",
-            data_pace=page.choice("pace", _PACES),
-        ),
-        slider(page, "time", "", "time", time, (0, page.scenario.t_end), scrub, steps=2000, sets="time"),
-        view_select(page, "pace", "Pace", _PACES),
-    )
     note = (
         "The bell is a population's spread of traits. The curve is the fitness it would have with its mean "
         "elsewhere. Selection (the arrow) pushes the mean uphill, and each move reshapes the others' hills."
     )
-    return h(".stack", controls, h("p.note", note), h(".plots", plots))
+    return h(".stack", timeline(page, menu), h("p.note", note), h(".plots", plots))

@@ -1,0 +1,53 @@
+"""A scenario's title and notes, and whether they still describe it."""
+
+import re
+from functools import cache
+
+import coevo
+from coevo import Scenario
+from coevo.scenario import preset
+from coevo_app.ui.controls import text_field
+from coevo_app.ui.nodes import Node, h
+from coevo_app.ui.page import Page, same_values
+
+_NOTES_IN_VIEW = 300
+
+
+@cache
+def every_preset() -> dict[str, Scenario]:
+    return {name: preset(name) for name in coevo.presets()}
+
+
+def changed_from(page: Page) -> Scenario | None:
+    """The preset or file whose title the scenario still bears, if it no longer has its values."""
+    scenario = page.scenario
+    namesakes = [one for one in (*every_preset().values(), page.work.origin) if one.title == scenario.title]
+    if not scenario.title or not namesakes or same_values(namesakes[0], scenario):
+        return None
+    return namesakes[0]
+
+
+def filename(page: Page, suffix: str) -> str:
+    stem = re.sub(r"\W+", "-", page.scenario.title.lower())[:50].strip("-") or "scenario"
+    return stem + "-changed" * bool(changed_from(page)) + suffix
+
+
+def fields(page: Page) -> list[Node]:
+    scenario = page.scenario
+    return [
+        text_field(page, "title", "Title", scenario.title, lambda text: page.set({"title": text})),
+        text_field(page, "notes", "Notes", scenario.notes, lambda text: page.set({"notes": text}), rows=5),
+    ]
+
+
+def notes(page: Page) -> Node | None:
+    """The start of the notes. Those that came with other values say so."""
+    text, origin = page.scenario.notes, page.work.origin
+    if not text:
+        return None
+    outdated = origin.notes and text.startswith(origin.notes) and not same_values(origin, page.scenario)
+    return h(
+        "p.note.notes",
+        h("b", "Before your changes: ") if outdated else None,
+        text[:_NOTES_IN_VIEW] + "…" * (len(text) > _NOTES_IN_VIEW),
+    )

@@ -1,0 +1,89 @@
+"""The menus of models and presets."""
+
+from functools import cache
+
+from coevo import Scenario
+from coevo.models import SYSTEMS
+from coevo.scenario import model_of
+from coevo_app.page.about import every_preset
+from coevo_app.ui.controls import select
+from coevo_app.ui.nodes import Node
+from coevo_app.ui.page import Page, same_values
+
+DEFAULT_PRESET = "fig8-cycle"
+# Where a model opens, if not on its first preset.
+_OPENING = (DEFAULT_PRESET, "fig2-coexistence", "apparent-cycle")
+_OWN = ""
+_LONGEST_TITLE = 70
+
+
+def _listed_as(scenario: Scenario) -> str:
+    """The scenario's entry in the menu of models. A text model goes by the first preset with its text."""
+    model = model_of(scenario)
+    if model.text is None:
+        return model.name if SYSTEMS.get(model.name) is model.system else _OWN
+    return next((name for name, one in every_preset().items() if model_of(one).text == model.text), _OWN)
+
+
+@cache
+def _presets_of(entry: str) -> dict[str, Scenario]:
+    """The paper's figures first, then other pairs, then communities."""
+    found = {name: one for name, one in every_preset().items() if _listed_as(one) == entry}
+    return dict(sorted(found.items(), key=lambda item: (len(item[1].states), not item[0].startswith("fig"))))
+
+
+@cache
+def _models() -> dict[str, dict[str, str]]:
+    """The titles of the models, under their headings."""
+    typed = {
+        name: one for name, one in every_preset().items() if name not in SYSTEMS and _listed_as(one) == name
+    }
+    return {
+        "From the papers": {name: system.title for name, system in SYSTEMS.items()},
+        "Classics, as equations to edit": {
+            name: one.title for name, one in sorted(typed.items(), key=lambda item: len(item[1].states))
+        },
+    }
+
+
+def _model_menu(page: Page, entry: str) -> Node:
+    if entry == _OWN:
+        page.memory["own model"] = page.scenario
+    own: Scenario | None = page.memory.get("own model")
+    groups = _models() | ({"Your own": {_OWN: model_of(own).title}} if own else {})
+
+    def open_model(name: str) -> None:
+        offered = _presets_of(name)
+        page.load(
+            next(
+                (offered[first] for first in (*_OPENING, *offered) if first in offered), own or page.scenario
+            )
+        )
+
+    titles = {name: title for group in groups.values() for name, title in group.items()}
+    headings = {name: heading for heading, group in groups.items() for name in group}
+    return select(
+        "model", "Model", titles, entry, open_model, hide_label=True, groups=headings, data_replaces=True
+    )
+
+
+def _preset_menu(page: Page, entry: str) -> Node:
+    scenario, origin, presets = page.scenario, page.work.origin, _presets_of(entry)
+    titles, changed = {name: one.title for name, one in presets.items()}, not same_values(scenario, origin)
+    current = next((name for name, one in presets.items() if same_values(one, origin)), "")
+    if changed or not current or scenario.title != titles[current]:
+        # The preset stays on the list, so that choosing it again restores it.
+        title = scenario.title[:_LONGEST_TITLE] + "…" * (len(scenario.title) > _LONGEST_TITLE)
+        outdated = changed and scenario.title == origin.title
+        titles, current = {"": "Changed: " * outdated + (title or "your scenario")} | titles, ""
+
+    def open_preset(name: str) -> None:
+        if name:
+            page.load(presets[name])
+
+    return select("preset", "Preset", titles, current, open_preset, hide_label=True, data_replaces=True)
+
+
+def choosers(page: Page) -> list[Node]:
+    entry = _listed_as(page.scenario)
+    return [_model_menu(page, entry), _preset_menu(page, entry)]
