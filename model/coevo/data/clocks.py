@@ -62,7 +62,10 @@ def described(found: Clocks, columns: list[Column]) -> str | None:
         and (several := _one_for_each(columns))
         and found.columns[0] in several.columns
     ):
-        return f"All counts are put at {_listed(found.columns)}, though each of {_listed(several.columns)} looks like a time."
+        return (
+            f"All counts are put at {_listed(found.columns)}, "
+            f"though each of {_listed(several.columns)} looks like a time."
+        )
     return None
 
 
@@ -147,7 +150,7 @@ def _unnamed(columns: list[Column], hinted: list[Column]) -> Column:
     for k, column in enumerate(ordered):
         later = [other for other in ordered[k + 1 :] if _is_even(other) or _rough(other)[0] == 0]
         if numbers_rows(column):
-            later += [other for other in ordered[k + 1 :] if column.cells[0] == "1" and _rises(other)]
+            later += [other for other in ordered[k + 1 :] if _rough(column)[0] == 1 and _rises(other)]
         elif not (_is_label(column) or (len(column.cells) > 3 and _counts_up(column))):
             # A later column may be counts that happen to grow, so it must look like a clock.
             if _is_even(column) or all(map(_is_label, numeric[: numeric.index(column)])):
@@ -170,10 +173,11 @@ def _question(problem: str, columns: list[Column]) -> OpenChoiceError:
 
 def numbers_rows(column: Column) -> bool:
     """Whether the column is the row numbers that R, pandas or a database wrote."""
-    cells = column.cells[:_ROWS_LOOKED_AT]
-    if not (names.names_rows(column.name) and all(cell.isdecimal() for cell in cells)):
+    if not (names.names_rows(column.name) and len(numbers := _rough(column))):
         return False
-    return len(set(cells)) == len(cells) if column.name == "column 1" else _counts_up(column)
+    # A subset of an R table keeps its old numbers.
+    subset = column.name == "column 1" and not np.any(numbers % 1) and len(set(numbers)) == len(numbers)
+    return subset or _counts_up(column)
 
 
 def _counts_up(column: Column) -> bool:

@@ -1,5 +1,6 @@
 """Columns of labels, such as species or site, which sort the rows into series."""
 
+import unicodedata
 from collections.abc import Mapping
 from itertools import accumulate
 from typing import NamedTuple
@@ -44,7 +45,9 @@ def _label(column: Column, numbered: bool, times: Array) -> Label:
             code[cell] = -1
             continue
         text = names.tidy(cell)
-        code[cell] = places.setdefault(text.casefold(), len(places))
+        code[cell] = places.setdefault(
+            unicodedata.normalize("NFKC", text).casefold().rstrip(".,;"), len(places)
+        )
         if code[cell] == len(levels):
             levels.append(f"{column.name} {text}" if numbered else text)
     return Label(column, levels, np.array([code[cell] for cell in cells]), numbered)
@@ -142,6 +145,11 @@ def split(labels: list[Label], series: Mapping[str, Array], notes: list[str]) ->
         blank = next(label for label in labels if label.codes[row] < 0)
         others = f" and {more} more" if more else ""
         notes.append(f"Left out row {blank.column.lines[row]}{others}: no label under {quoted(blank.name)}.")
+    for label in labels:
+        sizes = np.bincount(label.codes[label.codes >= 0])
+        if sizes.min() == 1 and sizes.max() > 2:
+            place = label.column.place(int(np.argmax(label.codes == sizes.argmin())))
+            notes.append(f"{place}, and no other row has. Check its spelling.")
     found = {}
     for name, values in series.items():
         for k in order:

@@ -72,9 +72,7 @@ def column_named(data: Data, name: str) -> str:
     lower = str(wanted).lower()
     if lower not in map(str.lower, data.columns):
         if lower in map(str.lower, reading.time):
-            raise InputError(
-                f"The column {quoted(name)} is read as the time. Name another as the time column."
-            )
+            raise InputError(f"The column {quoted(name)} is read as the time. Name another as the time.")
         if fault := next(
             (error for column, error in reading.faults.items() if column.lower() == lower), None
         ):
@@ -148,7 +146,7 @@ def _data(sheet: Sheet, asked: Choices, notes: list[str]) -> Data:
     guess = clocks.described(found, columns)
     notes += [guess] if guess else []
     time, time_name = times.read(found, numbers, asked.dates, notes)
-    rest = [c for c in columns if c.name not in used and not (c is columns[0] and clocks.numbers_rows(c))]
+    rest = [c for c in columns if c.name not in used and not _only_numbers_rows(c, columns)]
 
     offered = [] if found.owners else groups.candidates(rest, numbers, time)
     labels = (
@@ -189,10 +187,16 @@ def _data(sheet: Sheet, asked: Choices, notes: list[str]) -> Data:
     return Data(_frozen(time[order]), time_name, tuple(notes), series, reading)
 
 
+def _only_numbers_rows(column: Column, columns: list[Column]) -> bool:
+    """Further right, a name such as `x` or `number` is more likely a species'."""
+    unnamed = column.name.startswith("column ") and not all(c.name.startswith("column ") for c in columns)
+    return (column is columns[0] or unnamed) and len(columns) > 2 and clocks.numbers_rows(column)
+
+
 def _series(
     columns: list[Column], numbers: Numbers, notes: list[str]
 ) -> tuple[dict[str, Array], dict[str, InputError]]:
-    """The columns of numbers, and those with a faulty cell: no reason to refuse a file that can do without."""
+    """The columns of numbers, and those with a faulty cell, which the file may do without."""
     series, faults = {}, {}
     for column in columns:
         if numbers.share(column) < 0.5:

@@ -85,9 +85,10 @@ def _beginning(rows: list[Row]) -> tuple[Row | None, int]:
     header = _header(rows[:first][-50:], filled)
     if header is None:
         return (rows[first], timed) if timed == first + 1 else (None, first)
-    # A first row with a time and no readable count still belongs to the table.
+    # A first row with a time and no readable count, or the reverse, still belongs to the table.
     below = range(rows.index(header) + 1, first)
-    return header, next((k for k in below if is_value(rows[k].cells[0]) and not rows[k].is_comment), first)
+    begun = (k for k in below if any(map(is_value, rows[k].cells)) and not rows[k].is_comment)
+    return header, next(begun, first)
 
 
 def _holds_data(row: Row) -> bool:

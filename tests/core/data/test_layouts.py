@@ -134,7 +134,7 @@ def test_each_species_keeps_its_own_clock(header, order):
 def test_clocks_of_dates_share_an_origin_and_a_count_needs_a_time():
     text = "date,prey,date,predator\n2024-01-03,5,2024-01-01,1\n2024-01-09,6,2024-01-04,2\n,,2024-01-09,3"
     assert counts(read(text)) == {"prey": [(2, 5), (8, 6)], "predator": [(0, 1), (3, 2), (8, 3)]}
-    with pytest.raises(coevo.InputError, match="Row 4 .* has no time"):
+    with pytest.raises(coevo.InputError, match=r"Row 4 .* has no time"):
         read(text.replace(",,", ",7,"))
 
 
@@ -226,6 +226,14 @@ def test_what_does_not_name_a_series_does_not_split():
     assert read(jars).columns == ("low", "high")
 
 
+def test_a_slip_in_a_label_or_in_the_first_time_is_not_passed_over():
+    text = (FILES / "long-one-missing-label.csv").read_text()
+    assert read(text.replace("0,algae", "0,Ａlgae.")).columns[1:] == ("rotifer",)
+    assert "Row 2 has 'algea'" in " ".join(read(text.replace("0,algae", "0,algea")).notes)
+    with pytest.raises(coevo.InputError, match=r"Row 2 .* has no time"):
+        read(text.replace("0,algae", ",algae"))
+
+
 def test_small_counts_in_replicates_are_not_labels():
     random = np.random.default_rng(0)
     for _ in range(50):
@@ -237,7 +245,7 @@ def test_the_grouping_can_be_chosen():
     text = two_sites("rep", [1, 1, 1, 2, 2, 2])
     assert read(text, group="REP").columns[:2] == ("prey, rep 1", "prey, rep 2")
     assert read(text.replace("rep", "site"), group="none").columns == ("prey", "predator")
-    with pytest.raises(OpenChoiceError, match="split by 'site' into 2 series.*group='none'"):
+    with pytest.raises(OpenChoiceError, match=r"split by 'site' into 2 series.*group='none'"):
         read(text.replace("rep", "site"))["prey"]
 
 

@@ -4,22 +4,54 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from coevo.analysis.fit.errors import Uncertainty
-from coevo.analysis.fit.problem import Observations, Unknowns, free_targets
-from coevo.analysis.fit.search import Search
+from coevo.analysis.fit.problem import Observations, Unknowns, free_targets, state_named
+from coevo.analysis.fit.rhythm import wave_share
+from coevo.analysis.fit.search import Minimum, Search
+from coevo.analysis.fit.suggestion import Candidate, candidates
 from coevo.arrays import Array
 from coevo.data import Data
 from coevo.errors import InputError, quoted
 from coevo.integration import Progress
-from coevo.scenario import Scenario, model_of, require_scenario
+from coevo.scenario import Scenario, events_of, model_of, require_scenario
 
 # A standard error above this share of the value (of the slider's width, for a signed value) is vague.
 _VAGUE, _VAGUE_IF_SIGNED = 0.5, 0.15
-_POOR = 0.6
+# Below these shares of the variance a fit is called poor, and other models are tried.
+_POOR, _DOUBTFUL = 0.6, 0.75
+# Another model is suggested if its rmse is at most this share of the fit's.
+_CLEARLY_BETTER = 0.8
+# Nor is one suggested that explains less than this.
+_WORTH_TRYING = 0.35
+# The data cycle plainly if one wave holds this share of their variance.
+_PLAIN_CYCLE = 0.3
+# The shares of that wave left in the residuals of a fit that follows it, and of one that does not.
+_FOLLOWED, _MISSED = 0.1, 0.5
+# The share of the progress bar that is kept for trying other models.
+_LAST_STRETCH = 0.2
+
+
+class Suggestion(NamedTuple):
+    """A model that suits the data better, and its fit."""
+
+    candidate: Candidate
+    fit: Fit
+
+    @property
+    def reason(self) -> str:
+        return (
+            f"{self.candidate.words} suits these counts better: it explains {self.fit._explained:.0%} of "
+            "their variation."
+        )
+
+    def __str__(self) -> str:
+        return f"{self.reason} Start from the preset {self.candidate.preset}."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +69,8 @@ class Fit:
     scale: str
     residuals: dict[str, Array]
     warnings: tuple[str, ...]
+    _explained: float = 1.0
+    _suggestion: Suggestion | None = None
 
     def __repr__(self) -> str:
         lines = [f"<Fit of {self.scenario.model}: rmse {self.rmse:.4g} on the {self.scale} scale"]
@@ -62,43 +96,111 @@ def fit(
     require_scenario(scenario)
     if not isinstance(data, Data):
         raise InputError(f"{quoted(data)} is not a table of data. Get one from coevo.read_data(path).")
+    names = split_names(free) if isinstance(free, str) else free
+    result = _fit(scenario, data, columns, names, scale, _within(progress, 0, 1 - _LAST_STRETCH))
+    if result._explained < _DOUBTFUL and (better := _suggestion(result, data, columns, progress)):
+        result = replace(result, warnings=(*result.warnings, str(better)), _suggestion=better)
+    if progress:
+        progress(1.0)
+    return result
+
+
+def _fit(
+    scenario: Scenario,
+    data: Data,
+    columns: Mapping[str, str],
+    free: Iterable[str],
+    scale: str,
+    progress: Progress | None,
+    *,
+    quick: bool = False,
+) -> Fit:
     observations = Observations(scenario, data, columns, scale)
     scenario = scenario.replace(t_end=observations.times[-1])
-    targets = free_targets(scenario, split_names(free) if isinstance(free, str) else free)
-    unknowns = Unknowns(scenario, targets, observations)
+    unknowns = Unknowns(scenario, free_targets(scenario, free), observations)
     count = _checked_count(observations, unknowns)
 
     search = Search(observations, unknowns, progress)
-    best = search.best()
+    best = search.best(quick=quick)
     run = search.run(best.point)
-    uncertainty = Uncertainty(search.jacobian(best.point), best.squares / (count - len(targets)))
+    uncertainty = Uncertainty(search.jacobian(best.point), best.squares / (count - len(unknowns.names)))
     errors = uncertainty.errors * unknowns.slopes(best.point)
     vague = uncertainty.errors > np.where(unknowns.signed, _VAGUE_IF_SIGNED, _VAGUE)
 
-    warnings = [*observations.warnings, *uncertainty.warnings(unknowns.names, vague)]
+    warnings = [observations.guess] if observations.guess else []
+    warnings += [*observations.warnings, *uncertainty.warnings(unknowns.names, vague)]
     if not best.converged:
         warnings.append(
             "The search stopped while still improving. Fit again from the result, or fit fewer values."
         )
-    if (explained := max(search.explained(best), 0)) < _POOR:
-        warnings.append(
-            f"The fit explains only {explained:.0%} of the variation in the data. Check which column is "
-            "which species, fit more values or the starts, or try another model."
-        )
+    values, rmse = unknowns.named(best.point), search.unit * float(np.sqrt(best.squares / count))
+    for name, held, floor in zip(values, unknowns.held_up, unknowns.offset, strict=True):
+        if held and values[name] < floor / 100:
+            warnings.append(f"The fit ends with {name} at 0. If it may be negative, widen its slider.")
+    warnings += _shortcomings(search, best, observations.residuals(run))
     residuals = {series.column: np.full(len(data.time), np.nan) for series in observations.series}
     for series, found in zip(observations.series, observations.residuals(run), strict=True):
         residuals[series.column][series.used] = found
-    if progress:
-        progress(1.0)
     return Fit(
         scenario=run.scenario,
-        values=unknowns.named(best.point),
+        values=values,
         errors=dict(zip(unknowns.names, errors.tolist(), strict=True)),
-        rmse=search.unit * float(np.sqrt(best.squares / count)),
+        rmse=rmse,
         scale=observations.scale,
         residuals=residuals,
         warnings=tuple(warnings),
+        _explained=search.explained(best),
     )
+
+
+def suggestion_of(result: Fit) -> Suggestion | None:
+    return result._suggestion
+
+
+def _within(progress: Progress | None, start: float, width: float) -> Progress | None:
+    return None if progress is None else lambda share: progress(start + width * share)
+
+
+def _shortcomings(search: Search, best: Minimum, residuals: list[Array]) -> list[str]:
+    observations, explained = search.observations, max(search.explained(best), 0)
+    found, only = [], f"explains only {explained:.0%} of the variation in the data"
+    if search.rhythms and (main := search.rhythms[0]).share > _PLAIN_CYCLE:
+        left = list(zip(map(observations.times_of, observations.series), residuals, strict=True))
+        missed, period = wave_share(left, main.period) * (1 - explained) / main.share, f"{main.period:.3g}"
+        if missed > _MISSED:
+            found.append(f"The counts cycle with a period near {period}, and the fit does not follow.")
+        elif missed < _FOLLOWED and explained < _POOR:
+            return [
+                f"The fit follows the counts' cycle, of period near {period}, but {only}. The rest is "
+                "noise, or change that this model cannot make."
+            ]
+    if explained < _POOR:
+        found.append(
+            f"The fit {only}. Check which column is which species, fit more values or the starts, or try "
+            "another model."
+        )
+    return found
+
+
+def _suggestion(
+    result: Fit, data: Data, columns: Mapping[str, str], progress: Progress | None
+) -> Suggestion | None:
+    """The simplest model that really does fit clearly better, unless a later one beats it as clearly."""
+    matches = {name: state_named(result.scenario, state) for name, state in columns.items()}
+    count = sum(int(np.sum(~np.isnan(values))) for values in result.residuals.values())
+    # With few counts to each value, any model fits.
+    others = [other for other in candidates(result.scenario, matches) if count > 2 * len(other.free)]
+    found = None
+    for k, other in enumerate(others):
+        width = _LAST_STRETCH / len(others)
+        report = _within(progress, 1 - _LAST_STRETCH + k * width, width)
+        with suppress(InputError):
+            tried = _fit(other.scenario, data, other.columns, other.free, result.scale, report, quick=True)
+            if tried.rmse < _CLEARLY_BETTER * result.rmse and tried._explained > _WORTH_TRYING:
+                found, result = Suggestion(other, tried), tried
+        if result._explained > _DOUBTFUL:
+            break
+    return found
 
 
 def split_names(text: str) -> list[str]:
@@ -109,8 +211,9 @@ def split_names(text: str) -> list[str]:
 def _checked_count(observations: Observations, unknowns: Unknowns) -> int:
     scenario = unknowns.scenario
     for series in observations.series:
-        state = scenario.states[series.state]
-        if state in model_of(scenario).populations and scenario[state] == 0 and state not in unknowns.names:
+        state = series.state
+        absent = state in model_of(scenario).populations and scenario[state] == 0
+        if absent and state not in unknowns.names and not any(event.set for event in events_of(scenario)):
             raise InputError(
                 f"{state} starts at 0 and so stays at 0: it cannot follow {quoted(series.column)}. "
                 f"Start it above 0, or fit {state} too."

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.data import Data, column_named
+from coevo.data import Data, column_named, reading_of
 from coevo.equations import Target
 from coevo.errors import InputError, match_name, quoted
 from coevo.integration import Run
 from coevo.limits import MAX_T_END
-from coevo.scenario import Scenario, model_of
+from coevo.scenario import Scenario, extinct_below_of, model_of
 
 MAX_FREE = 30
 # A positive value may move this many powers of e from where it began.
 _REACH = 25.0
+# Where the model has nothing left, and so no logarithm, it counts as this share of the least count.
+_NOTHING = 1e-3
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Series:
     """One column matched to one state. `observed` is on the fit's scale, and only for the rows `used`."""
 
     column: str
-    state: int
+    state: str
     logged: bool
     used: Array
     observed: Array
@@ -47,6 +50,7 @@ class Observations:
                 f"{MAX_T_END:,.0f}. Give the time in a larger unit."
             )
         self.scale = match_name(scale, ("log", "linear"), "scale")
+        self.guess = reading_of(data).guess
         self.warnings: list[str] = []
         self.series: list[Series] = []
         for name, state in columns.items():
@@ -56,14 +60,17 @@ class Observations:
             self.series.append(self._series(scenario, data, column, state_named(scenario, state)))
 
     def _series(self, scenario: Scenario, data: Data, column: str, state: str) -> Series:
-        values, is_density = data[column], state in model_of(scenario).populations
+        model, values = model_of(scenario), data[column]
+        is_density = state in model.populations
         if is_density and np.any(values < 0):
             row = int(np.argmax(values < 0))
             raise InputError(
                 f"{quoted(column)} is {values[row]:g} at time {data.time[row]:g}, but a density cannot be "
                 "negative. If that marks a missing count, leave the cell empty."
             )
-        logged, used = is_density and self.scale == "log", ~np.isnan(values)
+        # A plain variable that is never negative, such as a nutrient, is compared as a density is.
+        is_amount = is_density or (state in model.variables and not np.any(values < 0))
+        logged, used = is_amount and self.scale == "log", ~np.isnan(values)
         if logged and (zeros := int(np.sum(values == 0))):
             used &= values > 0
             self.warnings.append(
@@ -75,7 +82,15 @@ class Observations:
                 f"{quoted(column)} holds only zeros, which have no logarithm. Fit on the linear scale."
             )
         observed = np.log(values[used]) if logged else values[used]
-        return Series(column, scenario.states.index(state), logged, used, observed)
+        return Series(column, state, logged, used, observed)
+
+    def with_series(self, series: list[Series]) -> Observations:
+        twin = copy.copy(self)
+        twin.series = series
+        return twin
+
+    def times_of(self, series: Series) -> Array:
+        return np.asarray(self.times[self.moment[series.used]])
 
     def residuals(self, run: Run) -> list[Array]:
         """Data less model, for each series, at the rows that the run reaches."""
@@ -83,11 +98,11 @@ class Observations:
         for series in self.series:
             moments = self.moment[series.used]
             reached = moments < len(run.time)
-            model = (run._logged if series.logged else run.values)[series.state]
+            model = _logarithm(run, series) if series.logged else run[series.state]
             found.append(series.observed[reached] - model[moments[reached]])
         return found
 
-    def means(self, state: int) -> tuple[Array, Array]:
+    def means(self, state: str) -> tuple[Array, Array]:
         """The times at which a state was seen, and its mean value at each, in plain units."""
         matched = [series for series in self.series if series.state == state]
         if not matched:
@@ -98,10 +113,21 @@ class Observations:
         return self.times[seen], np.bincount(which, values) / count
 
 
+def _logarithm(run: Run, series: Series) -> Array:
+    least = series.observed.min() + np.log(_NOTHING)
+    if series.state not in model_of(run.scenario).populations:
+        return np.log(np.maximum(run[series.state], np.exp(least)))
+    logs, threshold = run.log10(series.state) * np.log(10), extinct_below_of(run.scenario)
+    return np.where(logs == -np.inf, min(np.log(threshold), least) if threshold else least, logs)
+
+
 def state_named(scenario: Scenario, name: str) -> str:
     """A state's name. Where there is only one, `prey` will do for `prey_1`."""
-    short = {s.removesuffix("_1"): s for s in scenario.states if f"{s[:-1]}2" not in scenario.states}
-    return short.get(str(name).strip().lower()) or match_name(name, scenario.states, "state")
+    model = model_of(scenario)
+    alone = [start.name for start in model.starts if model.slots[start.name].size == 1]
+    short = {start: model.states[model.slots[start].item() - model.first_state] for start in alone}
+    spelled = str(name).strip()
+    return short.get(spelled) or short.get(spelled.lower()) or match_name(name, scenario.states, "state")
 
 
 def free_targets(scenario: Scenario, free: Iterable[str]) -> list[Target]:
@@ -132,16 +158,21 @@ class Unknowns:
 
     A value with a sign moves in units of its slider's width. Any other moves as log(value + offset), so that
     its units do not matter; the offset is small, and lets a value that may be zero reach zero.
+    Typed equations do not say which values have a sign, so there it is those whose slider goes below 0.
     """
 
     def __init__(self, scenario: Scenario, targets: Sequence[Target], observations: Observations) -> None:
         self.scenario, self.targets = scenario, targets
         self.names = [target.name for target in targets]
-        self.states = [scenario.states.index(n) if n in scenario.states else None for n in self.names]
-        self.signed = np.array([target.parameter.domain == "real" for target in targets])
+        self.states = [name if name in scenario.states else None for name in self.names]
+        real = np.array([target.parameter.domain == "real" for target in targets])
+        #: The values that only their sliders keep from being negative.
+        self.held_up = real & [t.parameter.slider[0] >= 0 <= scenario[t.name] for t in targets]
+        self.signed = real & ~self.held_up
         self.width = np.array([np.ptp(target.parameter.slider) for target in targets], dtype=float)
         given = np.array([self._beginning(k, observations) for k in range(len(targets))])
         may_vanish = [t.parameter.domain == "non-negative" and t.parameter.group != "start" for t in targets]
+        may_vanish = self.held_up | may_vanish
         self.offset = np.where(may_vanish, 1e-3 * given, 0.0)
         self.given = self.coordinates(given)
         with np.errstate(divide="ignore"):

@@ -1,23 +1,28 @@
 """The search for the least squared error.
 
 A model that cycles has many local minima, one for each wrong period. So the search begins from several
-points: the scenario's own values; values whose rates match the data's slopes, which needs no integration
-(Varah 1982); values fitted to a growing share of the data; and, until two searches agree, random ones.
+points: the scenario's own values; values whose rates match the data's slopes; those values fitted to a
+growing share of the data; the same for an ideal cycle at each of the data's main periods; and, until two
+searches agree, random ones.
 """
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from coevo.analysis.fit.problem import Observations, Unknowns
+from coevo.analysis.fit.rhythm import idealised, rhythms
+from coevo.analysis.fit.slopes import slope_mismatch
 from coevo.arrays import Array
 from coevo.errors import InputError
 from coevo.integration import Progress, Run, SimulationError, simulate
-from coevo.scenario import model_of, values_of
 
-_MOST_SEARCHES = 12
+_MOST_PERIODS, _MOST_RANDOM = 3, 9
+# The scenario's values, the slopes, the growing share, and the strongest period are always tried.
+_LEAST_SEARCHES = 4
 _JUMPS = np.log(10) * np.arange(-8, 9)
 _LEAST_STEP_BUDGET = 20_000
 
@@ -32,6 +37,7 @@ class Search:
     def __init__(self, observations: Observations, unknowns: Unknowns, progress: Progress | None) -> None:
         self.observations, self.unknowns = observations, unknowns
         self._progress, self._trials = progress, 0
+        self.rhythms = rhythms(observations, _MOST_PERIODS)
         self._budget = _LEAST_STEP_BUDGET + 50 * len(observations.times)
         self._spread = sum(float(np.var(s.observed)) * len(s.observed) for s in observations.series)
         # The solver's tolerances are absolute, so counts in millions or millionths are brought near 1.
@@ -50,9 +56,9 @@ class Search:
         times = self.observations.times[:count]
         return simulate(scenario, times=times, max_steps=budget or self._budget, progress=self._report)
 
-    def residuals(self, point: Array, count: int | None = None) -> Array:
+    def residuals(self, point: Array, count: int | None = None, against: Observations | None = None) -> Array:
         """Over the first `count` times. NaN where the model cannot be run, which turns a step back."""
-        observations = self.observations
+        observations = against or self.observations
         with suppress(InputError, SimulationError):
             found = np.concatenate(observations.residuals(self.run(point, count))) / self.unit
             if np.abs(found).max(initial=0) < 1e50:
@@ -60,7 +66,8 @@ class Search:
         reached = observations.moment < (count or len(observations.times))
         return np.full(sum(int(np.sum(reached[series.used])) for series in observations.series), np.nan)
 
-    def best(self) -> Minimum:
+    def best(self, *, quick: bool = False) -> Minimum:
+        """A `quick` search makes no random attempts."""
         failure = "its values are too far from the data"
         try:
             steps = self.run(self.unknowns.given, budget=10 * self._budget)._steps
@@ -68,10 +75,10 @@ class Search:
         except SimulationError as error:
             failure = str(error)
         found: list[Minimum] = []
-        for attempt, point in enumerate(self._beginnings()):
+        for attempt, point in enumerate(islice(self._beginnings(), _LEAST_SEARCHES if quick else None), 1):
             if minimum := self._descend(self.residuals, point, 60):
                 found.append(minimum)
-            if attempt >= 2 and self._settled(found):
+            if attempt >= _LEAST_SEARCHES - (not self.rhythms) and self._settled(found):
                 break
         if not found:
             raise InputError(
@@ -96,53 +103,39 @@ class Search:
 
     def _beginnings(self) -> Iterator[Array]:
         yield self.unknowns.given
-        anchored = self._anchored()
-        matched = self._slopes_matched(anchored)
+        anchored = self._anchored(self.observations)
+        matched = self._slopes_matched(anchored, self.observations)
         yield matched
-        yield self._grown(matched)
+        yield self._grown(matched, self.observations)
+        for rhythm in self.rhythms:
+            ideal = idealised(self.observations, rhythm.period)
+            yield self._grown(self._slopes_matched(self._anchored(ideal), ideal), ideal)
         random = np.random.default_rng(0)
         is_parameter = np.array([state is None for state in self.unknowns.states])
         spread = np.where(self.unknowns.signed, 0.15, np.where(is_parameter, 1.0, 0.3))
-        for attempt in range(_MOST_SEARCHES - 3):
+        for attempt in range(_MOST_RANDOM):
             centre = matched if attempt % 2 else anchored
             point = self.unknowns.inside(centre + spread * random.standard_normal(len(centre)))
-            yield point if attempt % 3 else self._grown(point)
+            yield point if attempt % 3 else self._grown(point, self.observations)
 
-    def _anchored(self) -> Array:
+    def _anchored(self, observations: Observations) -> Array:
         """The given point, with each free start moved to its first observation."""
         unknowns = self.unknowns
         values = unknowns.values(unknowns.given)
         for k, state in enumerate(unknowns.states):
-            seen = np.empty(0) if state is None else self.observations.means(state)[1]
+            seen = np.empty(0) if state is None else observations.means(state)[1]
             seen = seen if unknowns.signed[k] else seen[seen > 0]
             values[k] = seen[0] if len(seen) else values[k]
         return unknowns.inside(unknowns.coordinates(values))
 
-    def _slopes_matched(self, point: Array) -> Array:
-        """Fit the rates to the data's slopes. A state with no data is held at its start."""
-        scenario = self.unknowns.scenario
-        model, equations = model_of(scenario), model_of(scenario).equations
-        times = self.observations.times[:: 1 + len(self.observations.times) // 300]
-        starts = model.vary(values_of(scenario), self.unknowns.named(point))[model.first_state :]
-        middles, slopes = np.repeat(starts[:, None], len(times) - 1, axis=1), {}
-        for state in {series.state for series in self.observations.series}:
-            seen, values = self.observations.means(state)
-            is_density = state < equations.species_count
-            if is_density:
-                seen, values = seen[values > 0], np.log(values[values > 0])
-            if len(seen) > 1:
-                path = np.interp(times, seen, values)
-                middle = (path[1:] + path[:-1]) / 2
-                middles[state], slopes[state] = np.exp(middle) if is_density else middle, np.diff(path)
-        if not slopes:
-            return point
+    def _slopes_matched(self, point: Array, observations: Observations) -> Array:
+        of_slopes = slope_mismatch(observations, self.unknowns, point)
 
         def mismatch(trial: Array) -> Array:
             self._report()
-            constants = equations.constants_at(model.vary(values_of(scenario), self.unknowns.named(trial)))
-            changes = equations.rates_at(middles, constants) * np.diff(times)
-            # A weak pull keeps in place whatever the slopes say nothing about.
-            return np.concatenate([*(changes[k] - slopes[k] for k in slopes), 0.01 * (trial - point)])
+            with np.errstate(all="ignore"):
+                # A weak pull keeps in place whatever the slopes say nothing about.
+                return np.r_[of_slopes(trial), 0.01 * (trial - point)]
 
         # Counts in other units can put a value many powers of ten out, where no slope would lead back.
         rough = point
@@ -153,13 +146,13 @@ class Search:
         minima = [found for begin in (point, rough) if (found := self._descend(mismatch, begin, 100))]
         return min(minima, key=lambda found: found.squares).point if minima else point
 
-    def _grown(self, point: Array) -> Array:
+    def _grown(self, point: Array, observations: Observations) -> Array:
         """Fit ever more of the data, so that the model is never a whole cycle out of step."""
         total = len(self.observations.times)
         for count in sorted({max(3, total * share // 16) for share in (2, 4, 8, 12)} - {total}):
 
             def early(trial: Array, count: int = count, before: Array = point) -> Array:
-                return np.r_[self.residuals(trial, count), 0.05 * (trial - before)]
+                return np.r_[self.residuals(trial, count, observations), 0.05 * (trial - before)]
 
             if minimum := self._descend(early, point, 12, tolerance=1e-3):
                 point = minimum.point
