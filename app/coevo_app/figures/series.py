@@ -172,17 +172,15 @@ def _curves(
     ]
     if now is not None:
         upright.append(style.line([now, now], span, style.GREY, width=1, live=live.cursor()))
-    return [*upright, *traces, *_keys(run, names), *(ghost.key for ghost in comparable)], span
+    return [*upright, *traces, *(ghost.key for ghost in comparable)], span
 
 
-def _keys(run: Run, names: Sequence[str]) -> list[Trace]:
-    """The legend's entries for a cross and for a faded curve, where there is one."""
+def caption(run: Run, names: Sequence[str]) -> str:
+    """What a cross or a faded curve means, where these states have one."""
     presences = [_presence(run, name) for name in names]
     if any((one.drawn[:-1] & ~one.drawn[1:]).any() for one in presences):
-        return [style.markers([], [], style.GREY, symbol="x", name="extinct")]
-    if any((one.drawn & ~one.full).any() for one in presences):
-        return [style.line([], [], style.GREY, name="too rare to matter", opacity=2 * _FADED)]
-    return []
+        return "×: extinct"
+    return "faded: too rare to matter" * any((one.drawn & ~one.full).any() for one in presences)
 
 
 def _curve(run: Run, name: str, log: bool, shares: Array, now: float | None, *, listed: bool) -> list[Trace]:

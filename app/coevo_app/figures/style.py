@@ -143,7 +143,10 @@ def unmarked(text: str) -> str:
     """Our own text where no markup can go, as in a menu: `α_1,2` as α₁,₂ and `σ_G` as σɢ."""
 
     def lowered(found: re.Match[str]) -> str:
-        return found[1].translate(_LOWERED) if _LOWERABLE.fullmatch(found[1]) else found[0]
+        if _LOWERABLE.fullmatch(found[1]):
+            return found[1].translate(_LOWERED)
+        # After a Greek letter it is a label. Elsewhere the underscore is part of someone's name for a thing.
+        return found[0] if text[: found.start()][-1:].isascii() else f" ({found[1]})"
 
     return re.sub(SUBSCRIPT, lowered, text)
 

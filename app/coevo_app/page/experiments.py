@@ -120,7 +120,15 @@ def _change_editor(page: Page, index: int, event: Event, kind: str, name: str) -
         _replace(page, index, table | {kind: kept | new})
 
     def menu(label: str, options: dict[str, str], new: Any) -> Node:
-        return select(f"{key}:which", label, options, name, lambda other: swap(new(other)), hide_label=True)
+        return select(
+            f"{key}:which",
+            label,
+            options,
+            name,
+            lambda other: swap(new(other)),
+            hide_label=True,
+            face=options[name],
+        )
 
     if not np.isscalar(value):
         return None

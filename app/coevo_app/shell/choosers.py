@@ -63,7 +63,15 @@ def _model_menu(page: Page, entry: str) -> Node:
     titles = {name: title for group in groups.values() for name, title in group.items()}
     headings = {name: heading for heading, group in groups.items() for name in group}
     return select(
-        "model", "Model", titles, entry, open_model, hide_label=True, groups=headings, data_replaces=True
+        "model",
+        "Model",
+        titles,
+        entry,
+        open_model,
+        hide_label=True,
+        groups=headings,
+        face=titles[entry],
+        data_replaces=True,
     )
 
 
@@ -81,7 +89,16 @@ def _preset_menu(page: Page, entry: str) -> Node:
         if name:
             page.load(presets[name])
 
-    return select("preset", "Preset", titles, current, open_preset, hide_label=True, data_replaces=True)
+    return select(
+        "preset",
+        "Preset",
+        titles,
+        current,
+        open_preset,
+        hide_label=True,
+        face=titles[current],
+        data_replaces=True,
+    )
 
 
 def choosers(page: Page) -> list[Node]:

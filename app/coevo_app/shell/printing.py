@@ -6,7 +6,7 @@ from coevo_app.ui.nodes import Node, h
 
 _CONTROLS = {"button", "input", "textarea", "progress"}
 #: Give any element the class "screen-only" to keep it out of reports.
-_SCREEN_ONLY = {"screen-only", "hint", "button", "marks"}
+_SCREEN_ONLY = {"screen-only", "hint", "button", "marks", "face"}
 
 
 def printed(node: Node) -> Node:

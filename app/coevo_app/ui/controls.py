@@ -45,9 +45,13 @@ def select(
     *,
     hide_label: bool = False,
     groups: Mapping[str, str] | None = None,
+    face: Child = None,
     **attributes: Any,
 ) -> Node:
-    """`options` maps values to their text, and `groups` maps them to the headings that they come under."""
+    """`options` maps values to their text, and `groups` maps them to the headings that they come under.
+
+    A closed menu cuts long text short. One with a `face` shows that instead, which may be briefer or wrap.
+    """
 
     def handle(chosen: object) -> None:
         if not isinstance(chosen, str) or chosen not in options:
@@ -58,9 +62,10 @@ def select(
     for heading, members in groupby(options, (groups or {}).get):
         listed = [h("option", options[option], value=option) for option in members]
         items.append(h("optgroup", listed, label=heading) if heading else listed)
-    # A narrow menu cuts its text short, so the whole of it shows on hover.
     attributes.setdefault("title", options.get(value))
     menu = h("select", items, key=key, on=handle, value=value, aria_label=label, **attributes)
+    if face is not None:
+        menu = h("span.faced", h("span.face", face, aria_hidden="true"), menu)
     return menu if hide_label else h("label.field", h("span", label), menu)
 
 
@@ -72,11 +77,19 @@ def view_select(
     default: str | None = None,
     *,
     hide_label: bool = False,
+    brief: bool = False,
 ) -> Node:
-    """A menu for `page.choice(name, options, default)`."""
+    """A menu for `page.choice(name, options, default)`. Closed, a `brief` one stops at the first comma."""
     value = page.choice(name, options, default)
+    face = options[value].partition(", ")[0] if brief else None
     return select(
-        name, label, options, value, lambda chosen: page.set_view(name, chosen), hide_label=hide_label
+        name,
+        label,
+        options,
+        value,
+        lambda chosen: page.set_view(name, chosen),
+        hide_label=hide_label,
+        face=face,
     )
 
 
