@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from coevo.arrays import Array
 from coevo.errors import match_name
-from coevo.scenario import Scenario, model_of
+from coevo.own_models.language.system import TextSystem, model_from_text
+from coevo.scenario import Scenario, after_events, events_of, model_of, settings_of
+
+#: The time in a model's text, with the lead from any earlier continuation; or a comment, to be left alone.
+_CLOCK = re.compile(r"(?P<comment>#.*)|\(t \+ (?P<lead>\d+\.\d+)\)|\bt\b")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,36 +24,62 @@ class Run:
     scenario: Scenario
     time: Array
     values: Array
+    #: The rows in the order of the model's `states`, with densities in logs where they are `_present`.
     _logged: Array
     _steps: int
+    _present: Array
+    #: Each time that a population became 0, as (name, time).
+    _losses: tuple[tuple[str, float], ...]
 
     @property
     def states(self) -> tuple[str, ...]:
         return self.scenario.states
 
     def __getitem__(self, name: str) -> Array:
-        if name.lower() == "time":
+        if name.lower() == "time" and name not in self.states:
             return self.time
         return self.values[self.states.index(match_name(name, self.states, "state"))]
 
     def log10(self, species: str) -> Array:
         """A density's logarithm, still exact where the density is too small for a float."""
-        row = self.states.index(match_name(species, model_of(self.scenario).populations, "species"))
-        absent = self.scenario[self.states[row]] == 0
-        return np.full(len(self.time), -np.inf) if absent else self._logged[row] / np.log(10)
+        populations = model_of(self.scenario).populations
+        row = populations.index(match_name(species, populations, "species"))
+        return np.where(self._present[row], self._logged[row] / np.log(10), -np.inf)
 
     def continued(self) -> Scenario:
-        """The scenario that starts where this run ends. A very rare species restarts at 1e-300, not at 0."""
+        """The scenario that starts where this run ends. A very rare species restarts at 1e-300, not at 0.
+
+        It has the parameters as the events so far left them, and the events still to come. Equations that
+        hold the time go on from this one: `t` becomes `(t + 200)`.
+        """
+        scenario, now = self.scenario, float(self.time[-1])
         end = dict(zip(self.states, self.values[:, -1].tolist(), strict=True))
-        for species in model_of(self.scenario).populations:
-            if self.scenario[species] > 0:
+        for species, present in zip(model_of(scenario).populations, self._present[:, -1], strict=True):
+            if present:
                 end[species] = max(end[species], 1e-300)
-        return self.scenario.replace(end)
+        if events := events_of(scenario):
+            past = after_events(scenario.replace(events=[event for event in events if event.time <= now]))
+            scenario = past.replace(events=[replace(e, time=e.time - now) for e in events if e.time > now])
+        if not model_of(scenario).autonomous:
+            scenario = _with_clock_ahead(scenario, now)
+        return scenario.replace(end)
 
     def __repr__(self) -> str:
         end = ", ".join(f"{name}={row[-1]:.6g}" for name, row in zip(self.states, self.values, strict=True))
         span = f"{len(self.time)} points to t={self.time[-1]:g}"
         return f"<Run of {self.scenario.model}: {span}\n  at the end: {end}>"
+
+
+def _with_clock_ahead(scenario: Scenario, lead: float) -> Scenario:
+    def shifted(found: re.Match[str]) -> str:
+        return found["comment"] or f"(t + {float(found['lead'] or 0) + lead!r})"
+
+    system = model_of(scenario).system
+    assert isinstance(system, TextSystem)
+    later = model_from_text(
+        _CLOCK.sub(shifted, system.text), name=system.given_name, sliders=dict(system.sliders)
+    )
+    return Scenario(later, dict(scenario.parameters), dict(scenario.initial), **settings_of(scenario))
 
 
 class SimulationError(RuntimeError):

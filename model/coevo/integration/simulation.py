@@ -7,13 +7,15 @@ from numpy.typing import ArrayLike
 
 from coevo.arrays import Array
 from coevo.errors import InputError, quoted
-from coevo.integration.engines import Engine, get_engine
-from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Path, Problem, Progress
+from coevo.integration.engines import get_engine
+from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, UNDEFINED, Problem, Progress, plain
 from coevo.integration.run import Run, SimulationError
+from coevo.integration.timeline import follow
 from coevo.limits import MAX_POINTS, MAX_T_END
 from coevo.scenario import Scenario, model_of, require_scenario, start_of
 
 _LARGEST_LOG = 690.0
+_REMEDIES = {OUT_OF_STEPS: "Shorten the run", UNDEFINED: "Check the equations and their values"}
 
 
 def simulate(
@@ -27,9 +29,9 @@ def simulate(
 ) -> Run:
     """The state at `points` evenly spaced times from 0 to `t_end`, or at the increasing `times`.
 
-    `engine` is "heyoka" or "scipy"; by default the faster one installed. A run that diverges or uses up
-    `max_steps` raises `SimulationError`. A long run calls `progress` with the share done, which may raise
-    to cancel.
+    `engine` is "heyoka", "numba" or "scipy"; by default the first of these that is installed. A run that
+    diverges or uses up `max_steps` raises `SimulationError`. A long run calls `progress` with the share
+    done, which may raise to cancel.
     """
     require_scenario(scenario)
     if times is None:
@@ -43,32 +45,28 @@ def simulate(
     grid = np.r_[0.0, wanted] if skipped else wanted
 
     problem = Problem.of(scenario)
-    rows, steps, stopped = _integrate(problem, grid, get_engine(engine), max_steps, progress)
-    count = len(problem.present)
+    rows, present, steps, stopped, losses = follow(problem, grid, get_engine(engine), max_steps, progress)
+    model, count = problem.model, len(problem.present)
     if not -np.inf < rows.min() <= rows.max() < _LARGEST_LOG:
         sound = np.isfinite(rows).all(axis=1) & (rows[:, :count] < _LARGEST_LOG).all(axis=1)
         if not sound.all():
             rows, stopped = rows[: max(1, int(np.argmin(sound)))], DIVERGED
-    values = problem.plain(rows.T)
-    values[:, 0] = start_of(scenario)
-    first = min(skipped, len(rows) - 1)
-    run = Run(scenario, grid[first : len(rows)], values[:, first:], rows.T[:, first:], steps)
+    present = present.T[:, : len(rows)]
+    values = plain(rows.T, present)
+    # The start as it was given, and not as the exponential of its logarithm.
+    untouched = (rows[0] == problem.start) & (values[:, 0] != 0)
+    untouched[:count] &= problem.present
+    values[untouched, 0] = start_of(scenario)[untouched]
+    if model.shown != model.states:
+        values = values[[model.states.index(name) for name in model.shown]]
+    kept = slice(min(skipped, len(rows) - 1), len(rows))
+    run = Run(scenario, grid[kept], values[:, kept], rows.T[:, kept], steps, present[:, kept], tuple(losses))
     if stopped:
-        remedy = "Shorten the run" if stopped == OUT_OF_STEPS else "Use less extreme values"
+        remedy = _REMEDIES.get(stopped, "Use less extreme values")
         raise SimulationError(
             f"The run stopped after t = {run.time[-1]:g} of {grid[-1]:g}: {stopped}. {remedy}.", run
         )
     return run
-
-
-def _integrate(
-    problem: Problem, times: Array, engine: Engine, max_steps: int, progress: Progress | None
-) -> Path:
-    if not np.isfinite(problem.constants).all():
-        return Path(problem.start[None], 0, DIVERGED)
-    if len(times) == 1:
-        return Path(problem.start[None], 0)
-    return engine.solver.integrate(problem, times, max_steps, progress)
 
 
 def _count(value: object, name: str, low: int, high: int) -> int:

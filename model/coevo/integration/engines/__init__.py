@@ -1,7 +1,6 @@
 """The integrators, best first, and the choice among them."""
 
 import os
-from functools import cache
 
 from coevo.equations import Model
 from coevo.errors import InputError, match_name
@@ -16,6 +15,15 @@ HEYOKA = Engine(
     how_to_install="`conda install -c conda-forge heyoka.py`, or on Linux `pip install heyoka`",
     compiled=True,
 )
+NUMBA = Engine(
+    name="numba",
+    title="Numba",
+    method="a Taylor method compiled by Numba",
+    module="numba",
+    how_to_install="`pip install numba`",
+    compiled=True,
+    heavy=True,
+)
 SCIPY = Engine(
     name="scipy",
     title="SciPy",
@@ -25,14 +33,14 @@ SCIPY = Engine(
     compiled=False,
     steps_per_stride=EVALUATIONS_PER_STRIDE,
 )
-ENGINES = {engine.name: engine for engine in (HEYOKA, SCIPY)}
+ENGINES = {engine.name: engine for engine in (HEYOKA, NUMBA, SCIPY)}
 
 
 def get_engine(wanted: str | None = None) -> Engine:
     """The engine named by `wanted`, else by the variable COEVO_ENGINE, else the best one installed."""
     wanted = wanted or os.environ.get("COEVO_ENGINE")
     if not wanted:
-        return _best()
+        return next(engine for engine in ENGINES.values() if engine.installed)
     engine = ENGINES[match_name(wanted, ENGINES, "engine")]
     if not engine.installed:
         raise InputError(
@@ -41,15 +49,10 @@ def get_engine(wanted: str | None = None) -> Engine:
     return engine
 
 
-@cache
-def _best() -> Engine:
-    return next(engine for engine in ENGINES.values() if engine.installed)
-
-
-def ready_engine(model: Model) -> Engine:
+def ready_engine(model: Model, threshold: bool = False) -> Engine:
     """The chosen engine once `prepare` has compiled the model, and until then one that needs no compiler."""
     engine = get_engine()
-    return engine if engine.ready(model) else SCIPY
+    return engine if engine.ready(model, threshold) else SCIPY
 
 
 def engine_note() -> str:

@@ -1,24 +1,37 @@
 """What every engine offers."""
 
+import logging
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Protocol
-from weakref import WeakSet
+from weakref import WeakKeyDictionary
 
 from coevo.arrays import Array
-from coevo.equations import Model
+from coevo.equations import Equations, Model
+from coevo.integration.engines import lsoda
 from coevo.integration.problem import Batch, Path, Problem, Progress, Tick
+
+_unloadable: set[str] = set()
+
+
+@cache
+def _found(package: str, load: bool) -> bool:
+    try:
+        return (import_module if load else find_spec)(package) is not None
+    except ImportError:
+        return False
 
 
 class Solver(Protocol):
     """The three functions of an engine's module. Any number of threads may call them at once."""
 
-    def prepare(self, model: Model) -> None:
-        """Compile all that `integrate` needs."""
+    def prepare(self, model: Model, mortal: bool) -> None:
+        """Compile all that `integrate` needs, for runs with an extinction threshold or without."""
 
     def integrate(self, problem: Problem, times: Array, max_steps: int, progress: Progress | None) -> Path:
-        """One case at `times`, the first of which is the start's."""
+        """One case at `times`, the first of which is the start's. A loss ends the path."""
 
     def sample(
         self, problem: Problem, tangent: Array, span: Array, count: int, max_steps: int, tick: Tick
@@ -41,27 +54,35 @@ class Engine:
     how_to_install: str
     #: Machine code: threads run side by side, and stiff cases pass to LSODA, which is some 100 times slower.
     compiled: bool
+    #: Its package takes so long to import that choosing it must not.
+    heavy: bool = False
     #: Its steps to a stride: the ground that one Taylor step covers, and that a few samples draw well.
     steps_per_stride: int = 1
-    _prepared: WeakSet[Model] = field(default_factory=WeakSet, compare=False, repr=False)
+    _prepared: WeakKeyDictionary[Equations, set[bool]] = field(
+        default_factory=WeakKeyDictionary, compare=False, repr=False
+    )
 
-    @cached_property
+    @property
     def installed(self) -> bool:
-        try:
-            import_module(self.name)
-        except ImportError:
-            return False
-        return True
+        """A heavy package is only looked for, and counts until an import of it fails."""
+        return self.name not in _unloadable and _found(self.name, not self.heavy)
 
     @property
     def solver(self) -> Solver:
-        return import_module(f"coevo.integration.engines.{self.module}")
+        """A package that is there but will not load, as after an upgrade of NumPy, gives way to LSODA."""
+        if self.name not in _unloadable:
+            try:
+                return import_module(f"coevo.integration.engines.{self.module}")
+            except (ImportError, OSError) as error:
+                _unloadable.add(self.name)
+                logging.getLogger("coevo").warning("%s would not load: %s", self.title, error)
+        return lsoda
 
-    def ready(self, model: Model) -> bool:
-        """Whether a run would start at once, with no compiler to wait for."""
-        return not self.compiled or model in self._prepared
+    def ready(self, model: Model, threshold: bool = False) -> bool:
+        """Whether a run, with an extinction threshold or without, has no compiler to wait for."""
+        return not self.compiled or threshold in self._prepared.get(model.equations, ())
 
-    def prepare(self, model: Model) -> None:
+    def prepare(self, model: Model, threshold: bool = False) -> None:
         """Compile now, in this thread, so that no later run has to wait."""
-        self.solver.prepare(model)
-        self._prepared.add(model)
+        self.solver.prepare(model, threshold)
+        self._prepared.setdefault(model.equations, set()).add(threshold)

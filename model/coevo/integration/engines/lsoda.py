@@ -15,83 +15,107 @@ import sympy
 
 from coevo.arrays import Array
 from coevo.equations import Equations, Model, lambdify
-from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, Batch, Path, Problem, Progress, Tick
+from coevo.integration.engines.symbolic import hidden_exponents, settings_of
+from coevo.integration.problem import (
+    DIVERGED,
+    OUT_OF_STEPS,
+    UNDEFINED,
+    Batch,
+    Loss,
+    Path,
+    Problem,
+    Progress,
+    Tick,
+)
 
 EVALUATIONS_PER_STRIDE = 24
 RUN_TOLERANCE, BATCH_TOLERANCE = 1e-11, 1e-10
 #: The lookout and the tangent need only a few digits.
 _LOOSE = 1e-5
+#: About the least relative tolerance that SciPy takes.
+_FINEST = 3e-14
 _COMPLEX_STEP = 1e-100
 _MOST_OVERFLOWS = 1000
 _STEPS_BETWEEN_REPORTS = 1000
 #: The answer to a trial step that went too far, which makes the solver shorten it.
 _HUGE_RATE = 1e150
 
-Rates = Callable[[Array], Any]
+#: A plain variable's absolute error shrinks with its starting size, down to this share.
+_SMALLEST_UNIT = 1e-9
+_ABRUPT = "the rates changed too abruptly for the solver to keep its accuracy"
+
+Rates = Callable[[float, Array], Any]
 
 
 class _StopError(Exception):
     """Carries the reason out of the solver."""
 
 
-@lru_cache(maxsize=32)
-def _real_rates(equations: Equations) -> Any:
-    """A plain-Python function of (logged state + lookout, settings) that returns their derivatives.
+@lru_cache(maxsize=48)
+def _compiled(equations: Equations, in_complex: bool) -> Any:
+    """A plain-Python function of ([time], logged state, settings) that returns the derivatives.
 
-    The lookout is as in the Taylor engine: it shortens the steps as a hidden term nears.
+    In real numbers the lookout comes last. As in the Taylor engines, it shortens the steps as a hidden
+    term nears.
     """
-    densities = equations.state[: equations.species_count]
-    present = [sympy.Symbol(f"present_{k}") for k in range(len(densities))]
+    settings = settings_of(equations)
+    densities, clock = equations.state[: equations.species_count], sympy.Dummy()
     # Left unevaluated, so that each density is computed once and then shared.
-    plain = {y: sympy.UnevaluatedExpr(p * sympy.exp(y)) for y, p in zip(densities, present, strict=True)}
-    rates = [rate.xreplace(plain) for rate in equations.rates]
-    rates[: len(present)] = [p * rate for p, rate in zip(present, rates, strict=False)]
-    watched = [*densities, *(z.xreplace(plain) for z in equations.exponents)]
+    plain = {
+        y: sympy.UnevaluatedExpr(p * sympy.exp(y)) for y, p in zip(densities, settings.scales, strict=True)
+    }
+    plain[equations.time] = clock + settings.origin
+    rates = [
+        moving * rate.xreplace(plain) for moving, rate in zip(settings.moving, equations.rates, strict=True)
+    ]
+    if in_complex:
+        return lambdify(
+            [[clock], equations.state, settings.flat], rates, [{"exp": cmath.exp}, "scipy", "numpy"]
+        )
+    watched = [*densities, *(z.xreplace(plain) for z in hidden_exponents(equations))]
     lookout = sympy.Add(*(sympy.log(100 + z**2) for z in watched))
-    arguments = [[*equations.state, sympy.Symbol("lookout")], [*equations.constants, *present]]
-    return lambdify(arguments, [*rates, lookout], "math")
+    return lambdify([[clock], [*equations.state, sympy.Dummy()], settings.flat], [*rates, lookout], "math")
 
 
-@lru_cache(maxsize=16)
-def _complex_rates(equations: Equations) -> Any:
-    modules = [{"exp": cmath.exp}, "scipy", "numpy"]
-    return lambdify([equations.state, list(equations.constants)], equations.rates, modules)
-
-
-def _with_lookout(problem: Problem) -> Rates:
-    rates, settings = _real_rates(problem.equations), problem.settings.tolist()
-    return lambda state: rates(state.tolist(), settings)
+def _with_lookout(problem: Problem, origin: float | Array) -> Rates:
+    rates, settings = _compiled(problem.equations, False), problem.settings(origin).tolist()
+    # A root of a negative number is complex, and is refused here.
+    return lambda time, state: np.array(rates((time,), state.tolist(), settings), float)
 
 
 def _with_tangent(problem: Problem) -> Rates:
     """One complex evaluation gives the rates of both the state and the tangent."""
-    rates, constants = _complex_rates(problem.equations), problem.constants.tolist()
-    size, present = len(problem.start), problem.present.tolist()
-    moving = np.r_[problem.present, np.ones(size - len(present))]
+    rates, settings = _compiled(problem.equations, True), problem.settings(problem.time).tolist()
+    size = len(problem.start)
 
-    def derivative(both: Array) -> Array:
+    def derivative(time: float, both: Array) -> Array:
         state = (both[:size] + 1j * _COMPLEX_STEP * both[size:]).tolist()
-        state[: len(present)] = [here * cmath.exp(y) for here, y in zip(present, state, strict=False)]
-        change = moving * np.array(rates(state, constants), complex)
+        change = np.array(rates((time,), state, settings), complex)
         return np.concatenate([change.real, change.imag / _COMPLEX_STEP])
 
     return derivative
 
 
-def prepare(model: Model) -> None:
-    _real_rates(model.equations)
+def _units(problem: Problem) -> Array:
+    """What each state's absolute error is a share of."""
+    units, plain = np.ones(len(problem.start)), slice(len(problem.present), problem.model.first_trait)
+    units[plain] = np.clip(np.abs(problem.start[plain]), _SMALLEST_UNIT, 1)
+    return units
+
+
+def prepare(model: Model, mortal: bool) -> None:
+    _compiled(model.equations, False)
 
 
 def integrate(problem: Problem, times: Array, max_steps: int, progress: Progress | None) -> Path:
     size = len(problem.start)
     path = _solve(
-        _with_lookout(problem),
-        np.r_[problem.start, 0.0],
+        problem,
+        _Guarded(_with_lookout(problem, 0.0), max_steps, progress, times[-1]),
+        np.zeros(1),
         times,
-        max_steps,
-        progress,
-        rtol=[RUN_TOLERANCE / 10] * size + [0.0],
-        atol=[RUN_TOLERANCE] * size + [_LOOSE],
+        rtol=[RUN_TOLERANCE / 10] * size + [_FINEST],
+        atol=[*RUN_TOLERANCE * _units(problem), _LOOSE],
     )
     return path._replace(rows=path.rows[:, :size])
 
@@ -99,6 +123,7 @@ def integrate(problem: Problem, times: Array, max_steps: int, progress: Progress
 def sample(problem: Problem, tangent: Array, span: Array, count: int, max_steps: int, tick: Tick) -> Batch:
     rows = np.full((count + 1, len(problem.start) + len(tangent), len(span)), np.nan)
     steps, broken = np.zeros(len(span)), np.zeros(len(span), bool)
+    losses = {}
     for case in range(len(span)):
         tick()
         times = np.linspace(0, span[case], count + 1)
@@ -106,7 +131,9 @@ def sample(problem: Problem, tangent: Array, span: Array, count: int, max_steps:
         rows[: len(path.rows), :, case] = path.rows[:, : rows.shape[1]]
         steps[case] = path.steps / EVALUATIONS_PER_STRIDE
         broken[case] = path.stopped not in (None, OUT_OF_STEPS)
-    return Batch(rows, steps, broken)
+        if path.loss:
+            losses[case] = path.loss
+    return Batch(rows, steps, broken, losses)
 
 
 def _leg(problem: Problem, tangent: Array, times: Array, max_steps: int, tick: Tick) -> Path:
@@ -117,58 +144,103 @@ def _leg(problem: Problem, tangent: Array, times: Array, max_steps: int, tick: T
         rates, extra, loose, longest = _with_tangent(problem), tangent, (_LOOSE, _LOOSE), times[1]
     else:
         # The lookout grows with time, and its rounding errors with it.
-        rates, extra, loose, longest = _with_lookout(problem), np.zeros(1), (0, _LOOSE + 1e-9 * times[-1]), 0
+        rates, extra, loose, longest = (
+            _with_lookout(problem, problem.time),
+            np.zeros(1),
+            (_FINEST, _LOOSE + 1e-9 * times[-1]),
+            times[-1],
+        )
     return _solve(
-        rates,
-        np.r_[problem.start, extra],
+        problem,
+        _Guarded(rates, max_steps, lambda _: tick(), times[-1]),
+        extra,
         times,
-        max_steps,
-        lambda _: tick(),
         rtol=[BATCH_TOLERANCE / 10] * size + [loose[0]] * len(extra),
-        atol=[BATCH_TOLERANCE] * size + [loose[1]] * len(extra),
+        atol=[*BATCH_TOLERANCE * _units(problem)] + [loose[1]] * len(extra),
         max_step=longest,
         # From rest its own first step is far too long for a stiff system.
         first_step=min(1e-3, 1e-2 * times[1]),
     )
 
 
-def _solve(
-    rates: Rates, start: Array, times: Array, max_steps: int, progress: Progress | None, **options: Any
-) -> Path:
-    from scipy.integrate import ode
+class _Guarded:
+    """The rates, within a budget."""
 
-    steps, overflows = 0, 0
+    def __init__(self, rates: Rates, max_steps: int, progress: Progress | None, end: float) -> None:
+        self.rates, self.max_steps, self.progress, self.end = rates, max_steps, progress, end
+        self.steps = self.overflows = 0
 
-    def derivative(time: float, state: Array) -> Any:
-        nonlocal steps, overflows
-        steps += 1
-        if steps > max_steps:
+    def derivative(self, time: float, state: Array) -> Any:
+        if self.steps >= self.max_steps:
             raise _StopError(OUT_OF_STEPS)
-        if progress and not steps % _STEPS_BETWEEN_REPORTS:
-            progress(min(time / times[-1], 1))
+        self.steps += 1
+        if self.progress and not self.steps % _STEPS_BETWEEN_REPORTS:
+            self.progress(min(time / self.end, 1))
         try:
-            return rates(state)
-        except (ArithmeticError, ValueError):
-            overflows += 1
-            if overflows > _MOST_OVERFLOWS:
-                raise _StopError(DIVERGED) from None
+            return self.rates(time, state)
+        except (ArithmeticError, ValueError, TypeError) as error:
+            self.overflows += 1
+            if self.overflows > _MOST_OVERFLOWS:
+                raise _StopError(DIVERGED if isinstance(error, OverflowError) else UNDEFINED) from None
             return [_HUGE_RATE] * len(state)
 
-    # Failure is read from the solver's status below.
+
+def _solve(problem: Problem, guarded: _Guarded, extra: Array, times: Array, **options: Any) -> Path:
+    # Failure is read from the solver's status.
     warnings.filterwarnings("ignore", "lsoda: ", UserWarning)
-    solver = ode(derivative).set_integrator("lsoda", nsteps=2**31 - 1, **options)
-    solver.set_initial_value(start.copy(), times[0])
-    rows, stopped = [start], None
+    rows, stopped, loss = [np.r_[problem.start, extra]], None, None
     try:
-        for time in times[1:].tolist():
-            state = solver.integrate(time)
-            if not math.isfinite(state[-1]):
-                stopped = DIVERGED
-            elif not solver.successful():
-                stopped = "the rates changed too abruptly for the solver to keep its accuracy"
-            if stopped:
-                break
-            rows.append(state.copy())
+        if problem.mortal:
+            loss = _step_by_step(problem, guarded.derivative, rows, times, options)
+        else:
+            _sample_by_sample(guarded.derivative, rows, times, options)
     except _StopError as error:
         stopped = str(error)
-    return Path(np.array(rows), min(steps, max_steps), stopped)
+    return Path(np.array(rows), guarded.steps, stopped, loss)
+
+
+def _sample_by_sample(rates: Rates, rows: list[Array], times: Array, options: dict[str, Any]) -> None:
+    from scipy.integrate import ode
+
+    solver = ode(rates).set_integrator("lsoda", nsteps=2**31 - 1, **options)
+    solver.set_initial_value(rows[0].copy(), times[0])
+    for time in times[1:].tolist():
+        state = solver.integrate(time)
+        _check(state, solver.successful())
+        rows.append(state.copy())
+
+
+def _step_by_step(
+    problem: Problem, rates: Rates, rows: list[Array], times: Array, options: dict[str, Any]
+) -> Loss | None:
+    """Slower, but sees every step, and so can stop where a population falls through the threshold."""
+    from scipy.integrate import LSODA
+    from scipy.optimize import brentq
+
+    solver, count = LSODA(rates, times[0], rows[0].copy(), times[-1], **options), len(problem.present)
+
+    def fall(k: int) -> Loss:
+        curve, time = solver.dense_output(), solver.t_old
+        if curve(time)[k] > problem.floor:
+            time = brentq(
+                lambda t: curve(t)[k] - problem.floor, time, solver.t, xtol=1e-13 * solver.step_size
+            )
+        return Loss(k, time, curve(time)[: len(problem.start)])
+
+    above, loss = problem.present & (problem.start[:count] >= problem.floor), None
+    while len(rows) < len(times) and not loss:
+        solver.step()
+        _check(solver.y, solver.status != "failed")
+        was_above, above = above, problem.present & (solver.y[:count] >= problem.floor)
+        if (fallen := was_above > above).any():
+            loss = min(map(fall, np.flatnonzero(fallen).tolist()), key=lambda loss: loss.time)
+        if times[len(rows)] <= (now := loss.time if loss else solver.t):
+            rows.extend(solver.dense_output()(times[len(rows) : np.searchsorted(times, now, "right")]).T)
+    return loss
+
+
+def _check(state: Array, successful: bool) -> None:
+    if not math.isfinite(sum(state.tolist())):
+        raise _StopError(DIVERGED)
+    if not successful:
+        raise _StopError(_ABRUPT)

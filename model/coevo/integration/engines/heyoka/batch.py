@@ -5,7 +5,7 @@ import itertools
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import heyoka
@@ -13,22 +13,26 @@ import numpy as np
 
 from coevo.arrays import Array
 from coevo.equations import Equations
-from coevo.integration.engines.heyoka.single import Translator, needs_compact_mode
-from coevo.integration.problem import Batch, Problem, Tick
+from coevo.integration.engines.heyoka.translate import Translator, needs_compact_mode
+from coevo.integration.problem import Batch, Loss, Problem, Tick
 
 TOLERANCE = 1e-11
 LANES = heyoka.recommended_simd_size()
 # Small enough to stay out of the error norm, however much a tangent grows in one call.
 _TANGENT_SCALE = 1e-150
+#: A log density or plain variable is measured in this share of its starting size, if that is over 1.
+_UNIT_SHARE = 1 / 30
 _compiling = threading.Lock()
+#: `falls` gathers (lane, population, time, variables) from the events of the thread's present batch.
+_heard = threading.local()
 
 
-def _system(equations: Equations, with_tangent: bool) -> list[tuple[Any, Any]]:
-    """The equations for the change since the start, in units that keep it small.
+def _system(equations: Equations, with_tangent: bool) -> tuple[list[tuple[Any, Any]], list[Any]]:
+    """The equations for the change since the start, in units that keep it small; and the `heights`.
 
     heyoka's error is relative to the largest variable, so a log density of −10,000, a runaway trait or
     the lookout would otherwise blur all the rest. After `Problem.settings`, the run-time parameters
-    are the start, the log densities' units and the lookout's weight.
+    are the start, the units of all but the traits, and the lookout's weight.
     """
     translator = Translator(equations)
     variables, rates = map(list, zip(*translator.system(), strict=True))
@@ -39,30 +43,41 @@ def _system(equations: Equations, with_tangent: bool) -> list[tuple[Any, Any]]:
         nudge = heyoka.expression("nudge")
         nudged = heyoka.subs(rates, {v: v + nudge * w for v, w in zip(variables, tangent, strict=True)})
         rates += heyoka.subs([heyoka.diff(rate, nudge) for rate in nudged], {nudge: heyoka.expression(0.0)})
-    slots = (heyoka.par[k] for k in itertools.count(len(equations.constants) + equations.species_count))
+    slots = (heyoka.par[k] for k in itertools.count(len(translator.settings.flat)))
     starts = [next(slots) for _ in variables]
     changes = list(variables)
-    for k in range(equations.species_count):
+    for k in range(equations.first_trait):
         unit = next(slots)
         changes[k], rates[k] = unit * variables[k], rates[k] / unit
     shifted = {v: start + change for v, start, change in zip(variables, starts, changes, strict=True)}
     rates = heyoka.subs([*rates, next(slots) * watched], shifted)
-    return list(zip([*variables, *tangent, lookout], rates, strict=True))
+    system = list(zip([*variables, *tangent, lookout], rates, strict=True))
+    return system, [heyoka.subs(height, shifted) for height in translator.heights()]
+
+
+def _note_fall(population: int, integrator: Any, time: float, _: int, lane: int) -> None:
+    """The lane runs on, because stopping it would stop its whole batch."""
+    _heard.falls.append((lane, population, time, integrator.update_d_output(time)[:, lane].copy()))
 
 
 @lru_cache(maxsize=16)
-def _compiled(equations: Equations, with_tangent: bool) -> tuple[Any, list[Any]]:
+def _compiled(equations: Equations, with_tangent: bool, mortal: bool) -> tuple[Any, list[Any]]:
     """An integrator that is only ever copied, and its idle copies."""
-    system = _system(equations, with_tangent)
-    state = np.zeros((len(system), LANES))
-    compact = needs_compact_mode(equations)
-    return heyoka.taylor_adaptive_batch(system, state, tol=TOLERANCE, compact_mode=compact), []
+    system, heights = _system(equations, with_tangent)
+    falls = [
+        heyoka.nt_event_batch(height, partial(_note_fall, k), direction=heyoka.event_direction.negative)
+        for k, height in enumerate(heights if mortal else [])
+    ]
+    state, compact = np.zeros((len(system), LANES)), needs_compact_mode(equations)
+    return heyoka.taylor_adaptive_batch(
+        system, state, tol=TOLERANCE, compact_mode=compact, nt_events=falls
+    ), []
 
 
 @contextmanager
-def _integrator(equations: Equations, with_tangent: bool) -> Iterator[Any]:
+def _integrator(equations: Equations, with_tangent: bool, mortal: bool) -> Iterator[Any]:
     with _compiling:
-        original, idle = _compiled(equations, with_tangent)
+        original, idle = _compiled(equations, with_tangent, mortal)
         integrator = idle.pop() if idle else copy.copy(original)
     try:
         yield integrator
@@ -71,30 +86,35 @@ def _integrator(equations: Equations, with_tangent: bool) -> Iterator[Any]:
 
 
 def sample(problem: Problem, tangent: Array, span: Array, count: int, max_steps: int, tick: Tick) -> Batch:
-    equations, settings, start = problem.equations, problem.settings, np.concatenate([problem.start, tangent])
-    size, cases = len(equations.state), len(span)
-    order = np.minimum(np.arange(-(-cases // LANES) * LANES), cases - 1)
-    initial = np.zeros((len(start) + 1, len(order)))
-    initial[size:-1] = start[size:, order] * _TANGENT_SCALE
-    units = np.maximum(np.abs(start[: equations.species_count]) / 30, 1)
-    parameters = np.vstack([settings, start[:size], units, np.minimum(10, 1e5 / span)])[:, order]
+    model, start, cases = problem.model, problem.start, len(span)
+    size, order = len(start), np.minimum(np.arange(-(-cases // LANES) * LANES), cases - 1)
+    initial = np.zeros((size + len(tangent) + 1, len(order)))
+    initial[size:-1] = tangent[:, order] * _TANGENT_SCALE
+    units = np.maximum(np.abs(start[: model.first_trait]) * _UNIT_SHARE, 1)
+    parameters = np.vstack([problem.settings(problem.time), start, units, np.minimum(10, 1e5 / span)])[
+        :, order
+    ]
     fractions, spans = np.linspace(0, 1, count + 1)[:, None], span[order]
-    rows = np.empty((count + 1, len(start), len(order)))
-    results = []
-    with _integrator(equations, len(start) > size) as integrator:
+    rows = np.empty((count + 1, size + len(tangent), len(order)))
+    results, losses = [], dict[int, Loss]()
+    with _integrator(model.equations, len(tangent) > 0, problem.mortal) as integrator:
         state, pars = integrator.state, integrator.pars
         for first in range(0, cases, LANES):
             tick()
-            batch = slice(first, first + LANES)
+            batch, _heard.falls = slice(first, first + LANES), []
             integrator.set_time(0.0)
-            state[:], pars[:] = initial[:, batch], parameters[:, batch]
+            state[:], pars[:] = initial[:, batch], parameters[: len(pars), batch]
             grid = fractions * spans[batch]
             rows[:, :, batch] = integrator.propagate_grid(grid, max_steps=max_steps)[1][:, :-1]
             results += integrator.propagate_res
+            for lane, population, time, change in _heard.falls:
+                if (case := first + lane) < cases and case not in losses:
+                    change[: len(units)] *= units[:, case]
+                    losses[case] = Loss(population, time, start[:, case] + change[:size])
     rows = rows[:, :, :cases]
     rows[0] = initial[:-1, :cases]
     rows[:, : len(units)] *= units
-    rows[:, :size] += start[:size]
+    rows[:, :size] += start
     rows[:, size:] /= _TANGENT_SCALE
     steps = np.array([result[3] for result in results[:cases]])
     overflow = heyoka.taylor_outcome.err_nf_state
@@ -105,7 +125,9 @@ def sample(problem: Problem, tangent: Array, span: Array, count: int, max_steps:
         batches = np.arange(cases) // LANES
         again = np.flatnonzero(np.isin(batches, batches[broken]) & ~broken)
         if again.size:
-            rows[:, :, again], steps[again], broken[again] = sample(
-                problem.take(again), tangent[:, again], span[again], count, max_steps, tick
-            )
-    return Batch(rows, steps, broken)
+            rest = sample(problem.take(again), tangent[:, again], span[again], count, max_steps, tick)
+            rows[:, :, again], steps[again], broken[again] = rest[:3]
+            losses.update({int(again[k]): loss for k, loss in rest.losses.items()})
+    for case, loss in losses.items():
+        rows[fractions[:, 0] * span[case] > loss.time, :, case], broken[case] = np.nan, False
+    return Batch(rows, steps, broken, losses)
