@@ -145,8 +145,8 @@ def unmarked(text: str) -> str:
     def lowered(found: re.Match[str]) -> str:
         if _LOWERABLE.fullmatch(found[1]):
             return found[1].translate(_LOWERED)
-        # After a Greek letter it is a label. Elsewhere the underscore is part of someone's name for a thing.
-        return found[0] if text[: found.start()][-1:].isascii() else f" ({found[1]})"
+        # After one letter it is a label. Elsewhere the underscore is part of someone's name for a thing.
+        return f" ({found[1]})" if re.search(r"(?<!\w)\w$", text[: found.start()]) else found[0]
 
     return re.sub(SUBSCRIPT, lowered, text)
 

@@ -16,7 +16,7 @@ from coevo_app.page.experiments import marks
 from coevo_app.page.timeline import moment
 from coevo_app.page.words import number
 from coevo_app.ui.controls import button, view_checkbox, view_select
-from coevo_app.ui.nodes import Child, Node
+from coevo_app.ui.nodes import Child, Node, h
 from coevo_app.ui.page import Page
 from coevo_app.ui.plot import plot
 
@@ -42,9 +42,10 @@ def _summary(run: Run, names: Sequence[str]) -> str:
 def _time_plot(
     page: Page, key: str, title: str, figure: Figure, names: Sequence[str], tools: Child = None
 ) -> Node:
-    return plot(
-        page, key, title, figure, _summary(results.drawn(page).run, names), tools=tools, marks=marks(page)
-    )
+    run = results.drawn(page).run
+    if caption := series.caption(run, names):
+        tools = [tools, h("span.note", caption)]
+    return plot(page, key, title, figure, _summary(run, names), tools=tools, marks=marks(page))
 
 
 def densities(page: Page, now: float | None = None) -> Node:
@@ -122,10 +123,9 @@ def phase_plane(page: Page, now: float | None = None) -> Node:
         page.set_view("time", None)
 
     about = "Start a new run where this one ends"
-    # A new run would set the equations' own clock back to 0.
-    if model.autonomous:
-        stopped = bool(result.stopped)
-        tools.append(button("continue", "Continue", go_on, disabled=stopped, style="quiet", title=about))
+    tools.append(
+        button("continue", "Continue", go_on, disabled=bool(result.stopped), style="quiet", title=about)
+    )
     equilibria = results.found(page).equilibria if model.autonomous else []
     figure = phase.phase_plane(
         result.run, x, y, log=log, equilibria=equilibria, ghosts=ghosts(page), now=moment(page, now)
