@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import coevo
-from coevo.analysis.bifurcations import MEANINGS, Branch, Diagram, description
+from coevo.analysis.bifurcations import Branch, Diagram, description, meaning
 from coevo_app.cli.options import (
     AsJson,
     Output,
@@ -47,7 +47,7 @@ def _lines(diagram: Diagram) -> Iterator[str]:
     width = max((len(point.type) for point in diagram.points), default=0)
     for point in diagram.points:
         period = f" Period {point.period:.6g}." if point.period else ""
-        yield f"  {point.type:<{width}}  {point.value:<12.8g}  {MEANINGS[point.type]}{period}"
+        yield f"  {point.type:<{width}}  {point.value:<12.8g}  {meaning(diagram, point)}{period}"
     if not diagram.points:
         yield "  none found"
     yield "\nBranches"
@@ -88,6 +88,7 @@ def _branch(branch: Branch) -> dict[str, Any]:
         "kind": branch.kind,
         "species": branch.species,
         "ends": branch.ends,
+        "in_part": branch.in_part,
         **{key: None if array is None else array.tolist() for key, array in arrays.items()},
         "minimum": {state: row.tolist() for state, row in branch.minimum.items()},
         "maximum": {state: row.tolist() for state, row in branch.maximum.items()},

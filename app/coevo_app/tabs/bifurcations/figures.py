@@ -25,7 +25,8 @@ TYPES = {
     "cycle-transcritical": ("Cycle transcritical", "CT", "circle-open"),
     "cycle-branch-point": ("Cycle branch point", "CB", "triangle-down-open"),
 }
-_DASHES = {"unstable": "dash", "neutral": "dot", "stable": "solid"}
+_IN_PART = "stable in part"
+_DASHES = {"unstable": "dash", "neutral": "dot", _IN_PART: "dashdot", "stable": "solid"}
 _NAMES = {"equilibrium": "equilibrium", "arms-race": "arms race", "cycle": "cycle"}
 _DECADES = 6
 
@@ -35,13 +36,16 @@ Heights = Callable[[Branch], list[Array]]
 
 def state_traces(diagram: Diagram, state: str, *, log: bool = False) -> list[Trace]:
     """Equilibria, the extremes of cycles, and simulated peaks and troughs."""
-    owner, colour = state.replace("_trait", ""), style.look(state).colour
+    model = model_of(diagram.scenario)
+    owner = next((trait.carrier for trait in model.traits if trait.name == state), state)
+    colour = style.look(state, model).colour
 
     def heights(branch: Branch) -> list[Array]:
         # An absent species' trait affects nothing, and its density has no logarithm.
-        if owner not in branch.species and (log or owner != state):
+        here = owner in branch.species or owner in model.variables
+        if not here and (log or owner != state):
             return []
-        swings = branch.kind == "cycle" and owner in branch.species
+        swings = branch.kind == "cycle" and here
         curves = [branch.maximum[state], branch.minimum[state]][: 1 + swings]
         return [np.maximum(curve, 1e-300) for curve in curves] if log else curves
 
@@ -80,14 +84,23 @@ def _curves(diagram: Diagram, heights: Heights, colour: str) -> list[Trace]:
         minor = "stable" not in branch.stability and len(branch.species) < everyone
         for stability, first, last in stretches(branch):
             curves = (np.column_stack([branch.values, curve]) for curve in heights(branch))
-            pieces[stability, branch.kind, minor] += [curve[first : last + 1] for curve in curves]
+            drawn_as = _IN_PART if branch.in_part and stability == "stable" else stability
+            pieces[drawn_as, branch.kind, minor] += [curve[first : last + 1] for curve in curves]
     inks = {"equilibrium": style.INK, "arms-race": style.INDIGO, "cycle": colour}
     drawn = sorted(filter(pieces.get, pieces), key=lambda key: (not key[2], list(_DASHES).index(key[0])))
     # The legend tells the kinds apart; the dashes mean the same for all.
     traces = [style.line([], [], inks[k], name=_NAMES[k]) for k in inks if any(k in key for key in drawn)]
     for stability, kind, minor in drawn:
         ink = style.faint(inks[kind], 0.55) if minor else inks[kind]
-        width = 1 if minor else 1.6 if stability != "stable" else 3.4 if kind == "arms-race" else 2.4
+        width = (
+            1
+            if minor
+            else 1.6
+            if stability not in ("stable", _IN_PART)
+            else 3.4
+            if kind == "arms-race"
+            else 2.4
+        )
         x, y = style.joined(_each_once(pieces[stability, kind, minor]))
         name, dash = f"{stability} {_NAMES[kind]}", _DASHES[stability]
         traces.append(style.line(x, y, ink, width=width, dash=dash, name=name, showlegend=False))

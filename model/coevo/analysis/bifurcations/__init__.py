@@ -2,17 +2,16 @@
 
 from coevo.analysis.bifurcations.compute import Work, bifurcations, checked_span
 from coevo.analysis.bifurcations.diagram import (
-    MEANINGS,
     Branch,
     Diagram,
     SpecialPoint,
     description,
+    meaning,
     stretches,
 )
 from coevo.analysis.bifurcations.field import is_logarithmic
 
 __all__ = [
-    "MEANINGS",
     "Branch",
     "Diagram",
     "SpecialPoint",
@@ -21,5 +20,6 @@ __all__ = [
     "checked_span",
     "description",
     "is_logarithmic",
+    "meaning",
     "stretches",
 ]

@@ -11,9 +11,24 @@ from coevo.arrays import Array
 def _blocks(jacobians: Array) -> Array:
     """Each interval's equations against its nodes, from Jacobians already times the interval's duration."""
     intervals, _, size, _ = jacobians.shape
-    blocks = -jacobians[:, :, :, None, :] * VALUES[:, None, :, None]
-    blocks += SLOPES[:, None, :, None] * np.eye(size)[:, None, :]
+    values, slopes = _spread(size)
+    blocks = jacobians @ values
+    blocks += slopes
     return blocks.reshape(intervals, DEGREE * size, (DEGREE + 1) * size)
+
+
+@lru_cache(maxsize=16)
+def _spread(size: int) -> tuple[Array, Array]:
+    """−VALUES and SLOPES, applied to every state alike."""
+    values, slopes = (np.kron(matrix, np.eye(size)).reshape(DEGREE, size, -1) for matrix in (-VALUES, SLOPES))
+    return values, slopes
+
+
+def spectral_radii(matrices: Array) -> Array:
+    """Close upper bounds, from the norm of the 16th power: far cheaper than eigenvalues."""
+    for _ in range(4):
+        matrices = matrices @ matrices
+    return np.abs(matrices).max(axis=(1, 2)) ** (1 / 16)
 
 
 def transfers(jacobians: Array) -> Array:
@@ -23,8 +38,11 @@ def transfers(jacobians: Array) -> Array:
 
 
 @lru_cache(maxsize=64)
-def _pattern(intervals: int, size: int) -> tuple[Array, Array]:
-    """Rows and columns of the condensed matrix: transfers, next starts, two last columns, two last rows."""
+def _pattern(intervals: int, size: int) -> tuple[Array, Array, Array]:
+    """The condensed matrix by columns: the order of its entries, their rows, and each column's start.
+
+    The entries come as: transfers, next starts, two last columns, two last rows.
+    """
     total = intervals * size
     index = np.arange(total).reshape(intervals, size)
     rows = [np.repeat(index, size), index, np.repeat(index, 2), np.repeat([total, total + 1], total + 2)]
@@ -34,7 +52,10 @@ def _pattern(intervals: int, size: int) -> tuple[Array, Array]:
         np.tile([total, total + 1], total),
         np.tile(np.arange(total + 2), 2),
     ]
-    return np.concatenate(rows, axis=None), np.concatenate(columns, axis=None)
+    row, column = np.concatenate(rows, axis=None), np.concatenate(columns, axis=None)
+    order = np.lexsort((row, column))
+    starts = np.searchsorted(column[order], np.arange(total + 3))
+    return order, row[order].astype(np.intc), starts.astype(np.intc)
 
 
 def solve(jacobians: Array, borders: Array, residuals: Array, conditions: Array) -> tuple[Array, Array]:
@@ -56,16 +77,21 @@ def solve(jacobians: Array, borders: Array, residuals: Array, conditions: Array)
 
     reduced = conditions[:, :-2].reshape(2, intervals, -1).swapaxes(0, 1) @ nodes
     shared = reduced[:, :, size:].sum(axis=0)
-    last_rows = np.c_[reduced[:, :, :size].swapaxes(0, 1).reshape(2, -1), shared[:, :2] + conditions[:, -2:]]
+    last_rows = np.hstack(
+        [reduced[:, :, :size].swapaxes(0, 1).reshape(2, -1), shared[:, :2] + conditions[:, -2:]]
+    )
     # Small last rows are not chosen as pivots early, which would fill the matrix.
     shrink = 1e-4 / np.abs(last_rows).max(axis=1, keepdims=True)
     entries = [end[:, :, :size], -np.ones(total), end[:, :, size:-1], last_rows * shrink]
-    matrix = csc_array((np.concatenate(entries, axis=None), _pattern(intervals, size)))
+    order, rows, starts = _pattern(intervals, size)
+    matrix = csc_array(
+        (np.concatenate(entries, axis=None)[order], rows, starts), shape=(total + 2, total + 2)
+    )
     sides = np.zeros((total + 2, 2))
     sides[:-2, 0], sides[-2:, 0], sides[-1, 1] = -end[:, :, -1].ravel(), -shared[:, 2], 1
     sides[-2:] *= shrink
     try:
-        answer = splu(matrix, permc_spec="NATURAL").solve(sides)
+        answer = splu(matrix, permc_spec="NATURAL", panel_size=1, relax=1).solve(sides)
     except RuntimeError as error:
         raise np.linalg.LinAlgError from error
 

@@ -1,5 +1,6 @@
 """The order of work: equilibria, then the cycles born from them, then simulations."""
 
+from collections import deque
 from collections.abc import Callable
 from numbers import Integral
 
@@ -10,14 +11,17 @@ from coevo.analysis.bifurcations.assemble import Traced, branch_of, extrema_of, 
 from coevo.analysis.bifurcations.diagram import Branch, Diagram
 from coevo.analysis.bifurcations.extrema import Sample, simulate_at
 from coevo.analysis.bifurcations.field import Field
-from coevo.analysis.bifurcations.periodic_branches import Hopf, PeriodicBranches
+from coevo.analysis.bifurcations.periodic_branches import Doubling, Hopf, PeriodicBranches
 from coevo.analysis.bifurcations.steady_branches import Seed, SteadyBranches
 from coevo.errors import InputError, quoted
-from coevo.integration import choose_engine
-from coevo.scenario import Scenario, require_scenario
+from coevo.integration import Progress, get_engine
+from coevo.scenario import Scenario, after_events, events_of, extinct_below_of, model_of, require_scenario
 
 MAX_SAMPLES = 2000
-_SAMPLES = {"heyoka": 80, "scipy": 16}
+#: On a compiled engine, and on SciPy.
+_SAMPLES, _SLOW_SAMPLES = 80, 16
+#: Simulations run side by side in groups of this many, which bounds the memory.
+_GROUP = 40
 
 
 def bifurcations(
@@ -28,12 +32,12 @@ def bifurcations(
     *,
     cycles: bool = True,
     samples: int | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Diagram:
     """The equilibria and cycles, and their bifurcations, as the parameter `name` goes from `low` to `high`.
 
     `samples` is the number of values at which the scenario is also simulated: by default 80, and fewer
-    for large communities or without heyoka. `progress` is called often with the share done, and may
+    for large communities or on the SciPy engine. `progress` is called often with the share done, and may
     raise to cancel.
     """
     return Work(scenario, name, low, high, progress).run(cycles, samples)
@@ -44,6 +48,11 @@ def checked_span(scenario: Scenario, name: str, low: float, high: float) -> str:
     require_scenario(scenario)
     if not isinstance(name, str):
         raise InputError(f'{quoted(name)} is not the name of a parameter. Give one such as "d".')
+    if not model_of(scenario).autonomous:
+        raise InputError(
+            "A bifurcation diagram needs constant conditions, but these equations hold the time t. "
+            "Put a parameter in its place, or simulate the model."
+        )
     name = checked_range(scenario, name, low, high)
     if not max(1e-9 * abs(low), 1e-9 * abs(high), 1e-100) < high - low < 1e100:
         raise InputError(
@@ -62,19 +71,24 @@ class Work:
         name: str,
         low: float,
         high: float,
-        progress: Callable[[float], None] | None = None,
+        progress: Progress | None = None,
         show: Callable[[Diagram], None] | None = None,
     ) -> None:
         name = checked_span(scenario, name, low, high)
         self.low, self.high = float(low), float(high)
+        self.scenario, lasting = scenario, after_events(scenario).replace(extinct_below=None)
         with np.errstate(all="ignore"):
-            self.field = Field(scenario, name, self.low, self.high)
+            self.field = Field(lasting, name, self.low, self.high)
         self.progress, self.show = progress, show
         self.done, self.goal = 0.0, 0.0
         self.steady = SteadyBranches(self.field, self.tick)
         self.periodic = PeriodicBranches(self.field, self.tick)
         self.samples: list[Sample] = []
         self.notes: list[str] = []
+        if events_of(scenario):
+            self.notes.append("The other parameters have their values after the last event.")
+        if extinct_below_of(scenario):
+            self.notes.append("The extinction threshold plays no part here.")
         self._branches: dict[Traced, Branch] = {}
 
     def tick(self) -> None:
@@ -83,16 +97,25 @@ class Work:
         if self.progress:
             self.progress(self.done)
 
+    def equilibria(self) -> Diagram:
+        """The quick first part of `run`, which it will not repeat."""
+        with np.errstate(all="ignore"):
+            if not self.goal:
+                self.goal = 0.2
+                self.steady.follow(self.steady.searched_seeds(), self._show)
+            return self._diagram()
+
     def run(self, cycles: bool = True, samples: int | None = None) -> Diagram:
         if samples is None:
-            samples = max(_SAMPLES[choose_engine()] * 6 // max(self.field.size, 6), 6)
+            samples = max(
+                (_SAMPLES if get_engine().compiled else _SLOW_SAMPLES) * 6 // max(self.field.size, 6), 6
+            )
         if isinstance(samples, bool) or not isinstance(samples, Integral) or not 0 <= samples <= MAX_SAMPLES:
             raise InputError(
                 f"samples = {quoted(samples)} is not allowed. Give a whole number from 0 to {MAX_SAMPLES}."
             )
         with np.errstate(all="ignore"):
-            self.goal = 0.2
-            self.steady.follow(self.steady.searched_seeds(), self._show)
+            self.equilibria()
             self._show()
             self._simulate(samples)
             self.goal = 1.0
@@ -106,10 +129,10 @@ class Work:
         return diagram
 
     def _simulate(self, count: int) -> None:
-        for k in range(count):
-            self.done = self.goal = 0.2 + 0.3 * k / count
-            if sample := simulate_at(self.field, (k + 0.5) / count, self.tick):
-                self.samples.append(sample)
+        positions = (np.arange(count) + 0.5) / max(count, 1)
+        for first in range(0, count, _GROUP):
+            self.done, self.goal = (0.2 + 0.3 * min(k / count, 1) for k in (first, first + _GROUP))
+            self.samples += simulate_at(self.field, positions[first : first + _GROUP], self.tick)
         if len(self.samples) < count:
             self.notes.append(f"{count - len(self.samples)} of {count} simulations could not finish.")
         # Simulations find arms races, and stable equilibria that the search has missed.
@@ -131,14 +154,16 @@ class Work:
         others.sort(key=lambda hopf: -hopf.curve.residents)
         periodic.longest_seen = max((sample.period or 0 for sample in self.samples), default=0)
         repeating = sorted((sample for sample in self.samples if sample.period), key=lambda s: s.period or 0)
-        starts: list[Hopf | Sample] = [*leading, *repeating, *others]
-        for start in starts:
+        waiting: deque[Hopf | Sample | Doubling] = deque([*leading, *repeating, *others])
+        while waiting:
+            start = waiting.popleft()
             if isinstance(start, Hopf) and any(hopf.used and hopf.repeats(start) for hopf in periodic.hopfs):
                 continue
             if periodic.spent:
                 self.notes.append("The budget for cycles ran out, so some may be missing. Narrow the range.")
                 break
-            if periodic.from_hopf(start) if isinstance(start, Hopf) else periodic.from_sample(start):
+            if periodic.follow(start):
+                waiting.extendleft(periodic.branches[-1].doubling_points())
                 self._show()
             elif isinstance(start, Hopf):
                 unfollowed.add(start.point.position)
@@ -165,8 +190,10 @@ class Work:
             notes.append(f"Only differences between traits matter here, so {held} is shown at its start.")
         if any(branch.curve.varies[: branch.curve.residents].any() for branch in self.steady.branches):
             notes.append("Some species can share their total in any way; one such division is followed.")
-        points = tuple(special_points(traced, branches))
+        if any(branch.in_part for branch in branches):
+            notes.append("A line of equilibria is stable only in part; a point of that part is followed.")
+        points = tuple(special_points(field, traced, branches))
         extrema = extrema_of(field, self.samples)
         return Diagram(
-            field.scenario, field.name, self.low, self.high, branches, points, extrema, tuple(notes)
+            self.scenario, field.name, self.low, self.high, branches, points, extrema, tuple(notes)
         )

@@ -1,5 +1,6 @@
 """What the tracer needs to know about a curve of equilibria or of cycles."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -29,6 +30,10 @@ class Point:
     #: The type of special point ("" for a change of stability with no name), and the spectrum at issue.
     event: str | None = None
     group: int = 0
+    #: How the tangent turns with distance, as seen over the last step.
+    bend: Array | float = 0.0
+    #: Kept by a curve whose `summary` is costly.
+    summary: Array | None = None
 
     @property
     def position(self) -> float:
@@ -39,7 +44,7 @@ class Point:
         return float(self.tangent[-1])
 
     def length(self, change: Array) -> float:
-        return float(np.sqrt(self.weights @ change**2))
+        return math.sqrt(self.weights @ (change * change))
 
     @property
     def stability(self) -> Stability:
@@ -76,6 +81,9 @@ class Curve(Protocol):
 
     def name_turn(self, point: Point, folds: bool) -> str:
         """The type of turning point. It `folds` if a growth rate crosses zero there too."""
+
+    def state(self, point: Point) -> Array:
+        """Every state's value, at rest or at one moment of the cycle."""
 
     def summary(self, point: Point) -> Array:
         """A few numbers of order one that tell solutions apart."""

@@ -2,26 +2,34 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from coevo.analysis.bifurcations.tracing import LEFT_RANGE
 from coevo.arrays import Array
 from coevo.scenario import Scenario
 
-#: Each type of special point, and what happens there.
-MEANINGS = {
-    "hopf": "A cycle is born.",
-    "fold": "Two equilibria meet and vanish.",
+#: Each type of special point, and what happens there, whichever way the parameter moves.
+_MEANINGS = {
+    "hopf": "A steady state meets a cycle of no size.",
+    "fold": "Two equilibria meet.",
     "transcritical": "A species enters or leaves.",
-    "drift": "The traits start to run: an arms race begins.",
+    "drift": "A steady state meets an arms race.",
     "branch-point": "Equilibria cross, as when a symmetry breaks.",
-    "cycle-fold": "Two cycles meet and vanish.",
-    "period-doubling": "A cycle of twice the period branches off.",
-    "torus": "A second rhythm appears on top of the cycle.",
+    "cycle-fold": "Two cycles meet.",
+    "period-doubling": "A cycle meets one of twice the period.",
+    "torus": "A second rhythm starts or ends on top of the cycle.",
     "cycle-transcritical": "A species enters or leaves the cycle.",
     "cycle-branch-point": "Cycles cross, as when a symmetry breaks.",
+}
+#: The kind of branch that leaves such a point, its name, and what it does above and below the point.
+_OFFSHOOTS = {
+    "hopf": ("cycle", "cycle", "is born", "shrinks to nothing"),
+    "drift": ("arms-race", "arms race", "begins", "comes to a halt"),
+    "period-doubling": ("cycle", "cycle of twice the period", "branches off", "ends"),
 }
 
 
@@ -31,7 +39,8 @@ class Branch:
 
     `minimum` and `maximum` map each state to its extremes, which are equal except on a cycle.
     `multiplier` is the modulus of a cycle's largest Floquet multiplier, the trivial one left out.
-    `ends` says why the branch stops at its first and at its last point.
+    `ends` says why the branch stops at its first and at its last point. A branch `in_part` follows one point
+    of a line of equilibria: where it is stable, other points of that line need not be.
     """
 
     kind: Literal["equilibrium", "arms-race", "cycle"]
@@ -44,6 +53,7 @@ class Branch:
     period: Array | None = None
     multiplier: Array | None = None
     speed: Array | None = None
+    in_part: bool = False
 
     def __repr__(self) -> str:
         stability = " and ".join(sorted(set(self.stability.tolist()) - {"neutral"})) or "neutral"
@@ -72,23 +82,26 @@ def stretches(branch: Branch) -> list[Stretch]:
     return found
 
 
-def description(branch: Branch) -> tuple[str, str, str]:
+def description(branch: Branch, word: Callable[[str], str] = str) -> tuple[str, str, str]:
     """In words: what the branch is, where it is stable, and why it ends inside the range."""
-    title = f"{branch.kind.replace('-', ' ').capitalize()} of {', '.join(branch.species) or 'no species'}"
+    species = ", ".join(map(word, branch.species)) or "no species"
+    title = f"{branch.kind.replace('-', ' ').capitalize()} of {species}"
     if branch.period is not None:
         title += f", period {branch.period.min():.6g} to {branch.period.max():.6g}"
     parts = []
     for stability, first, last in stretches(branch):
         along = branch.values[first : last + 1]
+        stability += " in part" * (branch.in_part and stability == "stable")
         parts.append(f"{stability} between {along.min():.6g} and {along.max():.6g}")
-    reasons = zip(branch.values[[0, -1]].tolist(), branch.ends, strict=True)
+    told = (" ".join(word(w) if w in branch.species else w for w in end.split()) for end in branch.ends)
+    reasons = zip(branch.values[[0, -1]].tolist(), told, strict=True)
     ends = dict.fromkeys(f"At {value:.6g} {reason}." for value, reason in reasons if reason != LEFT_RANGE)
     return title, ("; ".join(parts) or str(branch.stability[0])).capitalize() + ".", " ".join(ends)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SpecialPoint:
-    """A bifurcation. On a cycle, `state` holds the maxima.
+    """A bifurcation. On a cycle, `state` is one point of the orbit.
 
     `borders_stable` says whether something stable starts or ends here. `places` lists each
     (branch, entry) at which it lies, mirror images included; `state` is that of the first.
@@ -104,6 +117,28 @@ class SpecialPoint:
     def __repr__(self) -> str:
         period = f", period {self.period:.6g}" if self.period else ""
         return f"<SpecialPoint: {self.type} at {self.value:.8g}{period}>"
+
+
+def meaning(diagram: "Diagram", point: SpecialPoint) -> str:
+    """What happens at the point. Where the branches show on which side, it is told for a rising value."""
+    branch, entry = diagram.branches[point.places[0][0]], point.places[0][1]
+    if point.type in ("fold", "cycle-fold") and 0 < entry < len(branch.values) - 1:
+        pair = "cycles" if branch.kind == "cycle" else "equilibria"
+        above = branch.values[entry - 1] + branch.values[entry + 1] > 2 * point.value
+        return f"As the value rises, two {pair} {'appear together' if above else 'meet and vanish'}."
+    if point.type not in _OFFSHOOTS:
+        return _MEANINGS[point.type]
+    kind, name, starts, ends = _OFFSHOOTS[point.type]
+    for other in diagram.branches:
+        if other.kind == kind and other.species == branch.species and other is not branch:
+            for k in np.flatnonzero(
+                np.abs(other.values - point.value) <= 1e-7 * (diagram.high - diagram.low)
+            ):
+                beside = k + 1 if k + 1 < len(other.values) else k - 1
+                stability = other.stability[beside]
+                what = f"{'an' if stability == 'unstable' else 'a'} {stability} {name}"
+                return f"As the value rises, {what} {starts if other.values[beside] > point.value else ends}."
+    return _MEANINGS[point.type]
 
 
 class Extrema(NamedTuple):

@@ -10,6 +10,8 @@ from coevo.analysis.bifurcations.curve import Curve, Point
 #: Each of these is the crossing of a complex pair.
 _PAIRED = ("hopf", "torus")
 _MAX_HALVINGS = 24
+#: Tries that bring a zero no closer, after which only rounding error is left.
+_MAX_IDLE = 2
 
 
 class UnclearError(Exception):
@@ -18,7 +20,7 @@ class UnclearError(Exception):
 
 def distance_to_crossing(here: Point, there: Point) -> float:
     """How far ahead a growth rate will reach zero, so that no step jumps over two crossings."""
-    before, after = (np.concatenate([np.sort(part.real) for part in p.spectra]) for p in (here, there))
+    before, after = (np.concatenate([np.sort(p.spectra[0]), *p.spectra[1:]]).real for p in (here, there))
     nearing = (before * after > 0) & (np.abs(after) < np.abs(before)) & (np.abs(after) > there.noise)
     if not (nearing.any() and there.resolved):
         return np.inf
@@ -66,7 +68,9 @@ class _Step:
 
     def crossings(self, first: Point, second: Point, group: int, depth: int = 0) -> list[Point]:
         ends = (first, second)
-        zeros = max(int(np.sum(np.abs(p.spectra[group].real) <= p.noise)) for p in ends)
+        if group and first.spectra[group][0].real * second.spectra[group][0].real > 0:
+            return []
+        zeros = max(sum(abs(rate.real) <= p.noise for rate in p.spectra[group].tolist()) for p in ends)
         growing = [[rate for rate in _ranked(p, group, zeros) if rate.real > 0] for p in ends]
         rank, end = sorted(map(len, growing))
         if group == 0 and not (first.resolved and second.resolved):
@@ -109,21 +113,24 @@ class _Step:
         at_old, at_new = test(old), test(new)
         # A jump from one branch to another also changes the sign, but never comes near zero.
         best, smallest, weight = None, 1e-3 * max(abs(at_old), abs(at_new)), 1.0
+        idle = 0
         for _ in range(40):
             share = at_new / (at_new - weight * at_old)
             point = self.between(new, old, share)
             # At a branch point the equations are singular: close in from afar, then interpolate.
             if point is None and self.origin.length(old.vector - new.vector) < self.curve.careful_step / 4:
                 vector = new.vector + (old.vector - new.vector) * at_new / (at_new - at_old)
-                return replace(new if abs(at_new) < abs(at_old) else old, vector=vector)
+                return replace(new if abs(at_new) < abs(at_old) else old, vector=vector, summary=None)
             point = point or self.between(new, old, 0.9 * share + 0.1 * (share < 0.5))
             if point is None:
                 break
             at_point = test(point)
+            idle += best is not None and abs(at_point) > smallest / 2
             if abs(at_point) < smallest:
                 best, smallest = point, abs(at_point)
             moved = self.origin.length(point.vector - new.vector)
-            if at_point == 0 or (best is not None and moved < self.curve.precision):
+            left = moved * min(1, abs(at_point) / (abs(at_point - at_new) + 1e-300))
+            if at_point == 0 or (best is not None and (left < self.curve.precision or idle > _MAX_IDLE)):
                 return point if best is None else best
             old, at_old, weight = (new, at_new, 1.0) if at_point * at_new < 0 else (old, at_old, weight / 2)
             new, at_new = point, at_point

@@ -7,90 +7,117 @@ import numpy as np
 
 from coevo.analysis.bifurcations.field import Field
 from coevo.arrays import Array
-from coevo.integration import Run, SimulationError, choose_engine, simulate
+from coevo.integration import HUGE_LOG, Ensemble, Problem, get_engine
 from coevo.limits import MAX_T_END
-from coevo.scenario import Scenario
 
-_POINTS = 3001
+_INTERVALS = 3000
 _TURNS_PER_WINDOW = 80
 _WINDOWS = 10
-#: Steps for one value of the parameter; SciPy's are much shorter.
-_STEPS = {"heyoka": 12_000, "scipy": 60_000}
+#: A window cut short before this many intervals shows nothing, so a shorter one is tried.
+_FEWEST_INTERVALS = 50
+#: Steps for one value of the parameter, on a compiled engine and on SciPy.
+_STEPS, _SLOW_STEPS = 12_000, 2500
 _AT_REST = 1e-4
 _RARE = np.log(1e-9)
+_LEAST_LOG = np.log(1e-300)
 
 
 class Sample(NamedTuple):
-    """The end of one simulation. `period` is given if the state seems to repeat."""
+    """The end of one simulation. `period` is given if the state seems to repeat.
+
+    `state` is anchored and lacks the species that are dying out. `onward` is the true end, to go on from.
+    """
 
     position: float
     extrema: list[Array]
     state: Array
     present: Array
-    onward: Scenario
+    onward: Array
     period: float | None
 
 
-def simulate_at(field: Field, position: float, tick: Callable[[], None]) -> Sample | None:
-    """Run on from the scenario's start, a window at a time, until two windows agree. None if it diverges."""
-    scenario = field.scenario_at(position)
-    # A step costs in proportion to the number of pairs.
-    budget = _STEPS[choose_engine()] // max(field.model.effort // 12, 1)
-    before, duration = None, scenario.t_end
-    allowed, kept = budget // 2, None
-    for _ in range(_WINDOWS):
-        tick()
-        try:
-            run = simulate(scenario.replace(t_end=min(duration, MAX_T_END)), _POINTS, max_steps=allowed)
-        except SimulationError as error:
-            run = error.run
-            if run._steps < allowed:
-                return None
-            if len(run.time) < 50:
-                duration /= 50
-                continue
-        orbit, present = _scaled(field, run, position)
-        visible = np.r_[present, np.ones(field.size - field.count, bool)]
+class _Case:
+    """One simulation, which runs on a window at a time until two windows agree."""
+
+    def __init__(self, field: Field, position: float, there: Array, start: Array, budget: int) -> None:
+        self.field, self.position, self.there, self.budget = field, position, there, budget
+        self.logged, self.span = start, field.scenario.t_end
+        self.open, self.at_rest = True, False
+        self.reach: Array | None = None
+        self.orbit: Array | None = None
+
+    def take(self, logged: Array, duration: float, steps: float) -> None:
+        field = self.field
+        if logged.shape[1] < _FEWEST_INTERVALS:
+            self.span /= _FEWEST_INTERVALS
+            return
+        self.orbit = orbit = field.scaled(logged, self.position)
+        self.logged, self.duration, self.budget = logged[:, -1].copy(), duration, self.budget - int(steps)
+        self.logged[: field.count] = np.maximum(self.logged[: field.count], _LEAST_LOG)
+        late = orbit[:, orbit.shape[1] // 2 :]
+        peaks = late[: field.count].max(axis=1)
+        self.present = self.there & (peaks > max(peaks[self.there].max(initial=-np.inf) + _RARE, -100))
+        visible = np.append(self.present, np.ones(field.size - field.count, bool))
         reach = np.array([orbit.min(axis=1), orbit.max(axis=1)])
         # However rare a species is, it has not gone while it is still increasing.
         recovering = np.any((orbit[:, -1] > orbit[:, 0] + 1) & ~visible)
-        at_rest = np.ptp(orbit[visible, len(run.time) // 2 :], axis=1).max(initial=0) < _AT_REST
-        repeats = before is not None and np.abs(reach - before)[:, visible].max(initial=0) < 1e-3
-        kept, scenario, budget = (run, orbit, present), run.continued(), budget - run._steps
-        if ((at_rest or repeats) and not recovering) or (budget < 0 and before is not None):
-            break
+        self.at_rest = bool(np.ptp(late, axis=1)[visible].max(initial=0) < _AT_REST)
+        repeats = self.reach is not None and np.abs(reach - self.reach)[:, visible].max(initial=0) < 1e-3
+        if ((self.at_rest or repeats) and not recovering) or (self.budget < 0 and self.reach is not None):
+            self.open = False
+            return
         turns = max((len(_turns(row)) for row in orbit[visible]), default=0)
-        before, duration = reach, run.time[-1] * np.clip(_TURNS_PER_WINDOW / (turns + 1), 0.1, 2)
-    if kept is None:
-        return None
-    run, orbit, present = kept
-    late = slice(len(run.time) // 2 if at_rest or before is None else len(run.time) // 4, None)
-    extrema = [_extrema(row) for row in orbit[:, late]]
-    extrema[: field.count] = [
-        np.exp(logs) * (scenario[name] > 0)
-        for logs, name in zip(extrema, field.model.populations, strict=False)
-    ]
-    extrema[field.count :] = [traits * field.width for traits in extrema[field.count :]]
-    state = field.anchored(run.values[:, -1], position)
-    state[: field.count] *= present
-    period = None if at_rest else _period(run.time, orbit[field.moving(present)])
-    return Sample(position, extrema, state, present, scenario, period)
+        self.reach, self.span = reach, duration * min(max(_TURNS_PER_WINDOW / (turns + 1), 0.1), 2)
+
+    def sample(self) -> Sample | None:
+        field, orbit = self.field, self.orbit
+        if orbit is None:
+            return None
+        first = orbit.shape[1] // (2 if self.at_rest or self.reach is None else 4)
+        extrema = [_extrema(row) * unit for row, unit in zip(orbit[:, first:], field.units, strict=True)]
+        extrema[: field.count] = [
+            np.exp(logs) * here for logs, here in zip(extrema, self.there, strict=False)
+        ]
+        onward = np.r_[np.exp(self.logged[: field.count]) * self.there, self.logged[field.count :]]
+        state = field.anchored(onward, self.position)
+        state[: field.count] *= self.present
+        time = np.linspace(0, self.duration, orbit.shape[1])
+        period = None if self.at_rest else _period(time, orbit[field.moving(self.present)])
+        return Sample(self.position, extrema, state, self.present, onward, period)
 
 
-def _scaled(field: Field, run: Run, position: float) -> tuple[Array, Array]:
-    """Log densities and traits in widths, and the species that are ever common late in the run."""
-    orbit = field.anchored(run._logged, position)
-    orbit[field.count :] /= field.width
-    peaks = orbit[: field.count, len(run.time) // 2 :].max(axis=1)
-    there = np.array([run.scenario[name] > 0 for name in field.model.populations])
-    return orbit, there & (peaks > max(peaks[there].max(initial=-np.inf) + _RARE, -100))
+def simulate_at(field: Field, positions: Array, tick: Callable[[], None]) -> list[Sample]:
+    """Run on from the scenario's start at each position, side by side. A run that diverges is left out."""
+    engine, problem = get_engine(), Problem.of(field.scenario, field.values(positions))
+    # A step costs in proportion to the number of pairs.
+    budget = (_STEPS if engine.compiled else _SLOW_STEPS) // max(field.model.effort // 12, 1)
+    ensemble, sound = Ensemble(problem, engine, tick), np.isfinite(problem.constants).all(axis=0)
+    cases = {
+        k: _Case(field, position, problem.present[:, k], problem.start[:, k], budget)
+        for k, position in enumerate(positions.tolist())
+        if sound[k]
+    }
+    for _ in range(_WINDOWS):
+        cells = [k for k, case in cases.items() if case.open]
+        if not cells:
+            break
+        starts = np.column_stack([cases[k].logged for k in cells])
+        spans = np.minimum([cases[k].span for k in cells], MAX_T_END)
+        leg = ensemble.sample(np.array(cells), starts, spans, _INTERVALS, budget // 2)
+        reached = np.rint(leg.duration / spans * _INTERVALS).astype(int)
+        for column, (k, rows) in enumerate(zip(cells, leg.rows.T, strict=True)):
+            if leg.failed[column] or rows[: field.count, -1].max(initial=0) > HUGE_LOG:
+                del cases[k]
+            else:
+                cases[k].take(rows[:, : reached[column] + 1].copy(), leg.duration[column], leg.steps[column])
+    return [sample for case in cases.values() if (sample := case.sample())]
 
 
 def _turns(row: Array) -> Array:
     """The indices of the peaks and troughs, leaving out the ripples of rounding error."""
     rises = np.diff(row)
     turns = np.flatnonzero(rises[:-1] * rises[1:] < 0) + 1
-    swings = np.abs(np.diff(row[np.r_[0, turns, -1]]))
+    swings = np.abs(np.diff(row[np.concatenate([[0], turns, [-1]])]))
     return turns[np.minimum(swings[:-1], swings[1:]) > _AT_REST / 10]
 
 

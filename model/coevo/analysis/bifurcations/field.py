@@ -2,13 +2,18 @@
 
 import numpy as np
 
+from coevo.analysis.bifurcations.slopes import Slopes, slopes_of
 from coevo.arrays import Array
 from coevo.equations import Parameter
+from coevo.integration import SimulationError, simulate
 from coevo.scenario import Scenario, model_of, values_of
 
 _COMPLEX_STEP = 1e-40
 # A rate of exactly zero makes whole families of states rest, so a range starts just above it.
 _INSET = 1e-5
+#: For traits that enter no Gaussian.
+_USUAL_WIDTH = 0.3
+_STEPS_FOR_SIZES = 20_000
 
 
 def is_logarithmic(parameter: Parameter, low: float, high: float) -> bool:
@@ -29,33 +34,53 @@ class Field:
         self.model = model = model_of(scenario)
         self.equations = model.equations
         self.target = model.find(name)
-        self.count, self.size = len(model.populations), len(model.states)
+        self.count, self.first_trait, self.size = len(model.populations), model.first_trait, len(model.states)
         self.log = is_logarithmic(self.target.parameter, low, high)
-        inset = low == 0 and self.target.parameter.domain == "non-negative"
+        # A typed model's parameters may take any sign, but most of them are rates too.
+        inset = low == 0 and (self.target.parameter.domain == "non-negative" or model.text is not None)
         self.low, self.high = _INSET * high if inset else low, high
         # Complex arithmetic turns an absent, infinite capacity into NaN.
         self._values = np.where(np.isinf(values_of(scenario)), 1e150, values_of(scenario))
+        self._last: tuple[float, list[float], list[float]] = (np.nan, [], [])
 
-        middle = self.values(0.5)
-        named = model.named(middle)
-        spread = np.sqrt(sum(np.mean(named[key] ** 2) for key in ("sigma", "beta", "tau") if key in named))
         #: The distance over which a trait matters.
-        self.width = float(np.clip(spread, 1e-3, 1e3)) if spread else 0.3
-        self._genetic = [self.equations.parameters.index(sd) for _, sd in self.equations.carriers]
-        #: The species to which each state belongs.
-        self.owners = np.array([*range(self.count), *(species for species, _ in self.equations.carriers)])
-        self.held = np.r_[np.zeros(self.count, bool), middle[self._genetic] == 0]
+        self.width = self._width()
+        #: Each state's unit, once densities are logged.
+        self.units = np.r_[np.ones(self.count), self._variable_sizes(), [self.width] * len(model.traits)]
+        #: The population that carries each trait.
+        self.carriers = np.array([population for population, _ in self.equations.carriers], int)
+        self.held = np.r_[np.zeros(self.first_trait, bool), self.genetic_variances(0.5) == 0]
         self.reference: int | None = None
-        if self.size > self.count and not self.held.any() and self._only_differences_matter():
-            self.reference = self.size - model.count[model.system.evolving[-1]]
+        if model.traits and not self.held.any() and self._only_differences_matter():
+            eaten = [k for k, trait in enumerate(model.traits) if trait.carrier not in model.consumers]
+            self.reference = self.first_trait + (eaten or [0])[0]
             self.held[self.reference] = True
 
+    def _width(self) -> float:
+        """The SD of the narrowest Gaussian in the rates."""
+        values, traits = self.values(0.5), np.eye(self.size)[:, self.first_trait :]
+        states = values[self.model.first_state :, None, None] + traits[..., None] * [-1, 0, 1]
+        bends = np.abs(self.equations.exponents_at(states, self.equations.constants_at(values)) @ [1, -2, 1])
+        sharpest = bends[np.isfinite(bends)].max(initial=0)
+        return float(np.clip(sharpest**-0.5, 1e-3, 1e3)) if sharpest > 1e-9 else _USUAL_WIDTH
+
+    def _variable_sizes(self) -> Array:
+        """How large each plain variable is in a run, since nothing else gives its scale."""
+        if not self.model.variables:
+            return np.empty(0)
+        try:
+            run = simulate(self.scenario_at(0.5), 201, max_steps=_STEPS_FOR_SIZES)
+        except SimulationError as error:
+            run = error.run
+        sizes = np.quantile(np.abs([run[name] for name in self.model.variables]), 0.75, axis=1)
+        return np.where((sizes > 1e-30) & (sizes < 1e30), sizes, 1.0)
+
     def _only_differences_matter(self) -> bool:
-        random = np.random.default_rng(0)
+        random, traits = np.random.default_rng(0), slice(self.first_trait, None)
         state = random.uniform(0.5, 2, (self.size, 4))
-        state[self.count :] = random.normal(0, self.width, (self.size - self.count, 4))
+        state[traits] = random.normal(0, self.width, state[traits].shape)
         shifted = state.copy()
-        shifted[self.count :] += 0.7 * self.width
+        shifted[traits] += 0.7 * self.width
         constants = self.equations.constants_at(self.values(np.linspace(0.1, 0.9, 4)))
         rates, moved = (self.equations.rates_at(trial, constants) for trial in (state, shifted))
         return bool(np.allclose(rates, moved, rtol=1e-10, atol=0))
@@ -79,7 +104,7 @@ class Field:
         return self.scenario.replace({self.name: float(np.clip(self.value(position), self.low, self.high))})
 
     def genetic_variances(self, position: float) -> Array:
-        return self.values(position)[self._genetic] ** 2
+        return np.array(self.model.genetic_sds(self.values(position))) ** 2
 
     def moving(self, present: Array) -> Array:
         """The indices of the states that can change when only the `present` species are there."""
@@ -90,8 +115,16 @@ class Field:
         state = np.array(state)
         if self.reference is not None:
             start = self.values(position)[self.model.first_state + self.reference]
-            state[self.count :] += start - state[self.reference]
+            state[self.first_trait :] += start - state[self.reference]
         return state
+
+    def scaled(self, logged: Array, position: float) -> Array:
+        """Logged states of shape (states, times), anchored and in their units."""
+        return self.anchored(logged, position) / self.units[:, None]
+
+    def named(self, states: Array) -> dict[str, Array]:
+        """The rows of `states` by name, in the order that people see."""
+        return {name: states[self.model.states.index(name)] for name in self.model.shown}
 
     def whole(self, part: Array, moving: Array, position: float) -> Array:
         """The full state, given the `moving` states of shape (moving, ...)."""
@@ -100,20 +133,21 @@ class Field:
         state[moving] = part
         return state
 
-    def linearised(self, part: Array, moving: Array, position: float) -> tuple[Array, Array]:
-        """Per-capita growth and trait velocities at the states `part`, of shape (cases, moving).
+    def linearised(self, part: Array, slopes: Slopes, position: float) -> Array:
+        """The table of `slopes` at the moving states `part`, whose last column is along the position.
 
-        Returns the rates (cases, states) and their slopes (cases, states, moving + 1), the last with
-        respect to the position. The reference trait's row keeps its own velocity.
+        The reference trait's row keeps its own velocity.
         """
-        nudges = 1j * _COMPLEX_STEP * np.eye(len(moving) + 1)
-        values = self.values(position + nudges[-1])
-        state = np.empty((self.size, len(part), len(nudges)), complex)
-        state[...] = (values[self.model.first_state :] * self.held[:, None])[:, None]
-        state[moving] = part.T[:, :, None] + nudges[:-1, None]
-        rates = self.equations.rates_at(state, self.equations.constants_at(values)[:, None])
+        if position != self._last[0]:
+            values = self.values(position + 1j * _COMPLEX_STEP)
+            self._last = position, values.real.tolist(), (values.imag / _COMPLEX_STEP).tolist()
+        table = slopes(part, *self._last[1:])
         if self.reference is not None:
-            speed = rates[self.reference].copy()
-            rates[self.count :] -= speed
-            rates[self.reference] = speed
-        return rates[:, :, 0].real.T, rates.imag.swapaxes(0, 1) / _COMPLEX_STEP
+            speed = table[self.reference].copy()
+            table[self.first_trait :] -= speed
+            table[self.reference] = speed
+        return table
+
+    def slopes(self, present: Array) -> Slopes:
+        moving, absent, varied = self.moving(present), np.flatnonzero(~present), self.target.slots.ravel()
+        return slopes_of(self.equations, *(tuple(part.tolist()) for part in (moving, absent, varied)))

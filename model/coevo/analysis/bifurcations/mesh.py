@@ -22,11 +22,12 @@ GAUSS, GAUSS_WEIGHTS = (_GAUSS + 1) / 2, _GAUSS_WEIGHTS / 2
 #: From the values at an interval's nodes, the values and the slopes at its Gauss points.
 VALUES = chebyshev.chebvander(_GAUSS, DEGREE) @ _TO_CHEBYSHEV
 SLOPES = 2 * chebyshev.chebvander(_GAUSS, DEGREE - 1) @ chebyshev.chebder(_TO_CHEBYSHEV)
+_COARSE, _FINE = (chebyshev.chebvander(np.linspace(-1, 1, count), DEGREE) for count in (9, 257))
 
 
 def closed(nodes: Array) -> Array:
     """The nodes with each interval's right end added."""
-    return np.concatenate([nodes, np.roll(nodes[:, :1], -1, axis=0)], axis=1)
+    return np.concatenate([nodes, np.concatenate([nodes[1:, :1], nodes[:1, :1]])], axis=1)
 
 
 def times(mesh: Array, within: Array = (_NODES[:-1] + 1) / 2) -> Array:
@@ -40,17 +41,19 @@ def evaluate(mesh: Array, nodes: Array, at: Array) -> Array:
     interval = np.clip(np.searchsorted(mesh, at, side="right") - 1, 0, len(nodes) - 1)
     within = 2 * (at - mesh[interval]) / np.diff(mesh)[interval] - 1
     basis = chebyshev.chebvander(within, DEGREE)[..., None, :]
-    return (basis @ (_TO_CHEBYSHEV @ closed(nodes))[interval])[..., 0, :]
+    return (np.ascontiguousarray(basis) @ (_TO_CHEBYSHEV @ closed(nodes))[interval])[..., 0, :]
 
 
-def extremes(mesh: Array, nodes: Array) -> tuple[Array, Array]:
+def extremes(nodes: Array) -> tuple[Array, Array]:
     """The least and the greatest value of each state."""
-    coarse = times(mesh, np.arange(8) / 8).ravel()
-    values = evaluate(mesh, nodes, coarse)
-    best = np.r_[values.argmin(axis=0), values.argmax(axis=0)]
-    around = np.r_[coarse[-1] - 1, coarse, 1]
-    fine = evaluate(mesh, nodes, np.linspace(around[best], around[best + 2], 65).ravel())
-    return fine.min(axis=0), fine.max(axis=0)
+    coefficients = _TO_CHEBYSHEV @ closed(nodes)
+    coarse, states = _COARSE @ coefficients, np.arange(nodes.shape[2])
+    found = []
+    for sign in (-1, 1):
+        best = (sign * coarse).max(axis=1).argmax(axis=0)
+        near = coefficients[(best + np.arange(-1, 2)[:, None]) % len(nodes), :, states]
+        found.append(sign * (sign * near @ _FINE.T).max(axis=(0, 2)))
+    return found[0], found[1]
 
 
 def errors(nodes: Array) -> Array:

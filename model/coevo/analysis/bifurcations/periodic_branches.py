@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,17 +10,21 @@ from coevo.analysis.bifurcations import mesh as meshes
 from coevo.analysis.bifurcations.curve import Point, axis
 from coevo.analysis.bifurcations.extrema import Sample
 from coevo.analysis.bifurcations.field import Field
-from coevo.analysis.bifurcations.periodic import SHRINKS, TOO_LONG, TOO_SHARP, PeriodicCurve
+from coevo.analysis.bifurcations.periodic import HALVES, SHRINKS, TOO_LONG, TOO_SHARP, PeriodicCurve
 from coevo.analysis.bifurcations.steady import SteadyCurve
 from coevo.analysis.bifurcations.tracing import LOST, OUT_OF_STEPS, trace, trace_both_ways
 from coevo.arrays import Array
 from coevo.integration import SimulationError, simulate
 
 BORN = "it is born at a Hopf point"
+DOUBLES = "it branches off a cycle of half the period"
 JOINS = "it joins another branch"
 _MAX_STEPS = 400
+_MAX_DOUBLINGS = 2
+#: A branch that ends within this `_gap` of a special point has reached it.
+_BESIDE = 0.3
 #: In intervals solved, each weighted by its cost. One stretch may take a quarter.
-_BUDGET = 800_000
+_BUDGET = 640_000
 
 
 @dataclass(eq=False)
@@ -27,6 +32,8 @@ class PeriodicBranch:
     curve: PeriodicCurve
     points: list[Point]
     ends: tuple[str, str]
+    #: The number of period doublings that it was reached through.
+    doublings: int = 0
 
     def __post_init__(self) -> None:
         self.summaries = np.array([self.curve.summary(point) for point in self.points])
@@ -34,6 +41,16 @@ class PeriodicBranch:
     @property
     def unfinished(self) -> bool:
         return not {LOST, OUT_OF_STEPS, TOO_LONG, TOO_SHARP}.isdisjoint(self.ends)
+
+    def doubling_points(self) -> list["Doubling"]:
+        """Where it loses stability by doubling. The simulations show the rest of a cascade."""
+        return [
+            Doubling(self, point)
+            for k, point in enumerate(self.points)
+            if point.event == "period-doubling"
+            and self.doublings < _MAX_DOUBLINGS
+            and any(near.stability == "stable" for near in self.points[max(k - 1, 0) : k + 2])
+        ]
 
     def holds(self, present: Array, position: float, summary: Array) -> bool:
         if not np.array_equal(present, self.curve.present):
@@ -45,6 +62,11 @@ class PeriodicBranch:
             if np.all(np.abs(summary - (before + after) / 2) < slack):
                 return True
         return False
+
+
+class Doubling(NamedTuple):
+    parent: PeriodicBranch
+    point: Point
 
 
 @dataclass(eq=False)
@@ -60,7 +82,7 @@ class Hopf:
         field, present = self.curve.field, self.curve.present
         if not np.array_equal(present, other.curve.present):
             return False
-        resident = present[field.owners[self.curve.moving]]
+        resident = np.r_[np.ones(field.first_trait, bool), present[field.carriers]][self.curve.moving]
         gaps = self.point.vector - other.point.vector
         return bool(np.abs(np.r_[gaps[: self.curve.size][resident], gaps[-2:]]).max() < 1e-6)
 
@@ -70,7 +92,7 @@ class Hopf:
         critical = int(np.argmin(np.where(values.imag > 0, np.abs(values.real / values), np.inf)))
         period = 2 * np.pi / values[critical].imag
         curve, count = PeriodicCurve(steady.field, steady.present, period), steady.residents
-        units = np.r_[rest.vector[:count], np.full(curve.size - count, steady.field.width)]
+        units = np.r_[rest.vector[:count], curve.units[count:]]
         centre = np.r_[np.log(rest.vector[:count]), (rest.vector[:-1] / units)[count:]]
         mesh = np.linspace(0, 1, meshes.MIN_INTERVALS + 1)
         wave = (vectors[:, critical] / units * np.exp(2j * np.pi * meshes.times(mesh))[..., None]).real
@@ -97,22 +119,48 @@ class PeriodicBranches:
     def spent(self) -> bool:
         return self.work > _BUDGET
 
-    def from_hopf(self, hopf: Hopf) -> bool:
+    def follow(self, start: Hopf | Doubling | Sample) -> bool:
+        """Whether this start gave a new branch."""
+        if isinstance(start, Hopf):
+            return self._from_hopf(start)
+        return self._from_doubling(*start) if isinstance(start, Doubling) else self._from_sample(start)
+
+    def _from_hopf(self, hopf: Hopf) -> bool:
         """Whether a cycle could be found beside the Hopf point."""
-        curve, origin = hopf.curve, hopf.point
         hopf.used = True
-        self._limit(curve, curve.longest_period)
+        self._limit(hopf.curve, hopf.curve.longest_period)
+        return self._from_origin(hopf.curve, hopf.point, BORN)
+
+    def _from_origin(self, curve: PeriodicCurve, origin: Point, birth: str, doublings: int = 0) -> bool:
         for size in (2e-3, 3e-4):
-            start = curve.correct(
-                origin.vector + size * origin.tangent, origin.weights * origin.tangent, origin
-            )
+            guess = origin.vector + size * origin.tangent
+            start = curve.correct(guess, origin.weights * origin.tangent, origin)
             if start is not None and 0 <= start.position <= 1:
                 points, end = trace(curve, start, _MAX_STEPS, self.tick)
-                self._add(curve, [origin, *points], (BORN, end))
+                self._add(curve, [origin, *points], (birth, end), doublings)
                 return True
         return False
 
-    def from_sample(self, sample: Sample) -> bool:
+    def _from_doubling(self, parent: PeriodicBranch, point: Point) -> bool:
+        """Whether a cycle of twice the period, not yet on a branch, could be found beside this point."""
+        curve = PeriodicCurve(self.field, parent.curve.present, 2 * np.exp(point.vector[-2]))
+        try:
+            origin = curve.doubled(point)
+        except np.linalg.LinAlgError:
+            return False
+        # The multiplier of −1 becomes 1.
+        origin.spectra, origin.noise, origin.event = [2 * s.real + 0j for s in point.spectra], point.noise, ""
+        for branch in self.branches:
+            for end in (0, -1):
+                if (
+                    branch.ends[end] == HALVES
+                    and _gap(branch.curve, branch.points[end], curve, origin) < _BESIDE
+                ):
+                    return False
+        self._limit(curve, 10 * curve.first_period)
+        return self._from_origin(curve, origin, DOUBLES, parent.doublings + 1)
+
+    def _from_sample(self, sample: Sample) -> bool:
         """Whether the simulation ended on a cycle that is not yet on a branch."""
         if sample.period is None:
             return False
@@ -159,15 +207,18 @@ class PeriodicBranches:
 
     def _simulated(self, curve: PeriodicCurve, sample: Sample) -> Point | None:
         """One more turn of the simulation, on a mesh that suits it."""
-        mesh, period = np.linspace(0, 1, 101), curve.first_period
+        mesh, period, field = np.linspace(0, 1, 101), curve.first_period, self.field
+        start = dict(zip(field.model.states, sample.onward.tolist(), strict=True))
+        onward = field.scenario_at(sample.position).replace(start)
         for attempt in range(3):
             self.tick()
             try:
-                run = simulate(sample.onward, times=period * np.r_[meshes.times(mesh).ravel(), 1])
+                run = simulate(onward, times=period * np.r_[meshes.times(mesh).ravel(), 1])
             except SimulationError:
                 return None
-            orbit = self.field.anchored(run._logged, sample.position)[curve.moving].T
-            orbit[:, curve.residents :] /= self.field.width
+            rows = [run.log10(name) * np.log(10) for name in field.model.populations]
+            rows += [run[name] for name in field.model.states[field.count :]]
+            orbit = field.scaled(np.array(rows), sample.position)[curve.moving].T
             # Spread the gap between the two ends over the whole turn.
             nodes = orbit[:-1] - meshes.times(mesh).reshape(-1, 1) * (orbit[-1] - orbit[0])
             vector = np.r_[nodes.ravel(), np.log(period), sample.position]
@@ -177,21 +228,24 @@ class PeriodicBranches:
                 return None
         return guess
 
-    def _add(self, curve: PeriodicCurve, points: list[Point], ends: tuple[str, str]) -> None:
+    def _add(
+        self, curve: PeriodicCurve, points: list[Point], ends: tuple[str, str], doublings: int = 0
+    ) -> None:
         self._count(curve)
         first, last = (self._hopf_beside(curve, points[k]) if ends[k] == SHRINKS else [] for k in (0, -1))
-        self.branches.append(PeriodicBranch(curve, first + points + last, ends))
+        self.branches.append(PeriodicBranch(curve, first + points + last, ends, doublings))
 
     def _hopf_beside(self, curve: PeriodicCurve, point: Point) -> list[Point]:
         """The Hopf point to which a branch has shrunk, which then needs no branch of its own."""
-
-        def gap(hopf: Hopf) -> float:
-            apart = np.abs(curve.summary(point) - curve.summary(hopf.point)).max()
-            return float(apart + 10 * abs(point.position - hopf.point.position))
-
-        alike = [hopf for hopf in self.hopfs if np.array_equal(hopf.curve.present, curve.present)]
-        nearest = min(alike, key=gap, default=None)
-        if nearest is None or gap(nearest) > 0.3:
+        nearest = min(self.hopfs, key=lambda hopf: _gap(curve, point, hopf.curve, hopf.point), default=None)
+        if nearest is None or _gap(curve, point, nearest.curve, nearest.point) > _BESIDE:
             return []
         nearest.used = True
         return [nearest.point]
+
+
+def _gap(curve: PeriodicCurve, point: Point, other_curve: PeriodicCurve, other: Point) -> float:
+    if not np.array_equal(curve.present, other_curve.present):
+        return np.inf
+    apart = np.abs(curve.summary(point) - other_curve.summary(other)).max()
+    return float(apart + 10 * abs(point.position - other.position))

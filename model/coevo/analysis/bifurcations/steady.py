@@ -27,8 +27,10 @@ class SteadyCurve:
 
     def __init__(self, field: Field, present: Array) -> None:
         self.field, self.present = field, present
-        self.moving = field.moving(present)
+        self.moving, self._slopes = field.moving(present), field.slopes(present)
         self.residents = int(present.sum())
+        self._units = field.units[self.moving]
+        self._plain = slice(self.residents, self.residents + field.first_trait - field.count)
         self.absent = np.flatnonzero(~present)
         self.pinned: list[int] = []
         self._rules = np.empty((0, len(self.moving) + 1))
@@ -41,10 +43,10 @@ class SteadyCurve:
 
     def scale(self, vector: Array) -> Array:
         """The change in each entry that counts as large."""
-        scale = np.full(len(vector), self.field.width)
+        scale = np.append(self._units, 1.0)
+        scale[self._plain] += np.abs(vector[self._plain])
         densities = np.abs(vector[: self.residents])
         scale[: self.residents] = densities + 0.01 * densities.max(initial=0) + 1e-300
-        scale[-1] = 1
         return scale
 
     def weights(self, vector: Array) -> Array:
@@ -53,8 +55,8 @@ class SteadyCurve:
         return weights
 
     def linearised(self, vector: Array) -> tuple[Array, Array]:
-        rates, slopes = self.field.linearised(vector[None, :-1], self.moving, vector[-1])
-        return rates[0], slopes[0]
+        table = self.field.linearised(vector[:-1], self._slopes, vector[-1])
+        return table[:, 0], table[:, 1:]
 
     def jacobian(self, vector: Array, slopes: Array) -> Array:
         """In plain densities, for the moving states."""
@@ -67,10 +69,10 @@ class SteadyCurve:
         rates, slopes = self.linearised(vector)
         slopes = slopes * self.scale(vector)
         size = np.abs(slopes[:, :-1]).max(axis=1, initial=0)
-        count = self.field.count
-        typical = max(size[:count].max(), np.abs(rates[:count]).max())
-        speeds = self.field.genetic_variances(vector[-1]) / self.field.width
-        size = np.maximum(size, 1e-5 * typical * np.r_[np.ones(count), speeds] + 1e-300)[self.moving]
+        field, first = self.field, self.field.first_trait
+        speeds = np.r_[field.units[:first], field.genetic_variances(vector[-1]) / field.width]
+        typical = (np.maximum(size, np.abs(rates))[:first] / speeds[:first]).max()
+        size = np.maximum(size, 1e-5 * typical * speeds + 1e-300)[self.moving]
         return rates[self.moving] / size, slopes[self.moving] / size[:, None]
 
     def settle(self, guess: Array, normal: Array) -> Array | None:
@@ -147,7 +149,7 @@ class SteadyCurve:
     def _assessed(
         self, vector: Array, tangent: Array, rates: Array, slopes: Array, like: Point
     ) -> Point | None:
-        if np.any(vector[: self.residents] <= 0) or not np.isfinite(slopes.sum() + rates.sum()):
+        if (vector[: self.residents] <= 0).any() or not np.isfinite(slopes.sum() + rates.sum()):
             return None
         if self.pinned and np.abs(self._balanced(vector)[0]).max() > 1e-8:
             return None
@@ -164,8 +166,8 @@ class SteadyCurve:
 
     def ending(self, point: Point, guess: Array) -> tuple[list[Point], str] | bool:
         """Where a density reaches zero, the equations can be singular: so extrapolate to that point."""
-        if np.all(guess[: self.residents] > 0):
-            return ([], FADES) if self._selection_has_faded(point) else False
+        if (guess[: self.residents] > 0).all():
+            return ([], FADES) if self.selection_has_faded(point) else False
         index = int(np.argmin(guess[: self.residents] / point.vector[: self.residents]))
         density, rate = point.vector[index], point.tangent[index]
         gap = min(density / 4, 1e-4 * abs(rate))
@@ -186,12 +188,12 @@ class SteadyCurve:
         last = replace(near[0], vector=end, event="transcritical")
         return [near[0], last], f"{names} {'falls' if len(gone) == 1 else 'fall'} to zero"
 
-    def _selection_has_faded(self, point: Point) -> bool:
+    def selection_has_faded(self, point: Point) -> bool:
         if np.abs(point.spectra[0]).min(initial=np.inf) > 1e3 * point.noise:
             return False
         strengths = np.abs(self._balanced(point.vector)[1][:, :-1]).max(axis=1)
         strengths[self.pinned] = 1
-        return bool(strengths[self.residents :].min(initial=1) < 1e-5)
+        return bool(strengths[self._plain.stop :].min(initial=1) < 1e-5)
 
     def speed(self, point: Point) -> float:
         """How fast all the traits run together: zero except in an arms race."""
@@ -237,6 +239,5 @@ class SteadyCurve:
         return bool(np.abs(null @ gradient).max() > 1e-6 * np.abs(gradient).max())
 
     def summary(self, point: Point) -> Array:
-        return np.r_[
-            np.log(point.vector[: self.residents]), point.vector[self.residents :] / self.field.width
-        ]
+        rest = point.vector[self.residents :] / np.append(self._units[self.residents :], 1)
+        return np.r_[np.log(point.vector[: self.residents]), rest]

@@ -25,6 +25,8 @@ class Seed(NamedTuple):
     state: Array
     position: float
     normal: Array | None = None
+    #: Whether it is a stable point of a line that is unstable elsewhere.
+    in_part: bool = False
 
 
 @dataclass(eq=False)
@@ -32,6 +34,10 @@ class SteadyBranch:
     curve: SteadyCurve
     points: list[Point]
     ends: tuple[str, str]
+    in_part: bool = False
+
+    def stable_at(self, position: float) -> bool:
+        return min(self.points, key=lambda point: abs(point.position - position)).stability == "stable"
 
     def holds(self, other: SteadyCurve, vector: Array) -> bool:
         """Whether the equilibrium `vector`, or another member of its family, lies on this branch."""
@@ -80,9 +86,14 @@ class SteadyBranches:
         for position in _SEARCHED[: 5 if field.size <= 6 else 3 if field.size <= 16 else 1]:
             scenario = field.scenario_at(position)
             for found in exact_equilibria(scenario) or search(scenario, self.tick):
-                state = field.anchored(np.array(list(found.state.values())), position)
+                state = field.anchored(np.array([found.state[name] for name in field.model.states]), position)
                 species = np.count_nonzero(state[: field.count])
-                ranked.append(((found.stability != "stable", -species), Seed(state, position)))
+                ranked.append(
+                    (
+                        (found.stability != "stable", -species),
+                        Seed(state, position, in_part=getattr(found, "_partly", False)),
+                    )
+                )
         return [seed for _, seed in sorted(ranked, key=lambda entry: entry[0])]
 
     def follow(self, seeds: list[Seed], on_stable: Callable[[], None] = lambda: None) -> None:
@@ -109,9 +120,18 @@ class SteadyBranches:
         if vector is None:
             return None
         curve.pin(vector)
-        if any(branch.holds(curve, vector) for branch in self.branches):
-            return None
         start = curve.start(vector, normal)
+        holding = [branch for branch in self.branches if branch.holds(curve, vector)]
+        if curve.pinned and start is not None and start.stability == "stable":
+            # Another member of the family is no stand-in for this one where it is not stable itself.
+            in_part = seed.in_part or not all(branch.stable_at(start.position) for branch in holding)
+            holding = [branch for branch in holding if branch.stable_at(start.position)]
+            for branch in holding:
+                branch.in_part |= in_part
+        else:
+            in_part = False
+        if holding:
+            return None
         # A vertical branch is a family of equilibria that exists at one value only.
         if start is None or abs(start.slope) < curve.least_slope:
             return None
@@ -120,7 +140,14 @@ class SteadyBranches:
         for point in points:
             if point.event == "branch-point" and curve.drifts(point):
                 point.event = "drift"
-        return SteadyBranch(curve, points, ends) if np.ptp([p.position for p in points]) > 1e-5 else None
+            elif point.event == "branch-point" and curve.selection_has_faded(point):
+                # The eigenvalue of such a trait is rounding error, and so is its change of sign.
+                point.event = ""
+        return (
+            SteadyBranch(curve, points, ends, in_part)
+            if np.ptp([p.position for p in points]) > 1e-5
+            else None
+        )
 
     def _crossing(self, branch: SteadyBranch) -> list[Seed]:
         curve, seeds = branch.curve, []
@@ -129,7 +156,7 @@ class SteadyBranches:
                 seeds.append(Seed(curve.state(point), point.position))
             elif point.event == "transcritical":
                 state, invader = curve.state(point), curve.absent[point.group - 1]
-                state[invader] = 1e-4 * (state[: self.field.count].max() or 1.0)
+                state[invader] = 1e-4 * (state[: self.field.count].max(initial=0) or 1.0)
                 seeds.append(Seed(state, point.position, axis(len(state) + 1, invader)))
             elif point.event in ("branch-point", "drift"):
                 across = curve.crossing_direction(point)

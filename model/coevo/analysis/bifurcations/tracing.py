@@ -1,5 +1,6 @@
 """Pseudo-arclength continuation of any curve."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -43,8 +44,9 @@ def trace(curve: Curve, start: Point, max_steps: int, tick: Callable[[], None]) 
             return points, reason
         if max(abs(here.slope), abs(there.slope)) < curve.least_slope and step > curve.max_step / 4:
             return points, STANDS_STILL
-        step *= np.clip(0.6 * curve.max_turn / _turn(here, there), 0.5, 1 if retried else 2)
+        step *= min(max(0.6 * curve.max_turn / _turn(here, there), 0.5), 1 if retried else 2)
         step = min(step, curve.max_step, max(1.1 * distance_to_crossing(here, there), curve.careful_step))
+        there.bend = (there.tangent - here.tangent) / here.length(there.vector - here.vector)
         here, retried = curve.refreshed(there), False
     return points, OUT_OF_STEPS
 
@@ -64,11 +66,11 @@ def trace_both_ways(
 
 def _turn(first: Point, second: Point) -> float:
     cosine = first.weights @ (first.tangent * second.tangent) / first.length(second.tangent)
-    return max(float(np.arccos(np.clip(cosine, -1, 1))), 1e-9)
+    return max(math.acos(min(max(cosine, -1), 1)), 1e-9)
 
 
 def _advance(curve: Curve, here: Point, step: float) -> tuple[list[Point], str]:
-    guess, reason = here.vector + step * here.tangent, ""
+    guess, reason = here.vector + step * (here.tangent + step / 2 * here.bend), ""
     there = curve.correct(guess, here.weights * here.tangent, here) if 0 <= guess[-1] <= 1 else None
     beyond = guess if there is None else there.vector
     if not 0 <= beyond[-1] <= 1:
