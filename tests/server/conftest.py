@@ -70,5 +70,5 @@ def notebooks(tmp_path_factory):
 @pytest.fixture(scope="session")
 def classroom(notebooks):
     """A server with a token and no pool, so each kernel belongs to a tab."""
-    with voila_server("--notebooks", notebooks, "--token", "open sesame", "--pool", "0") as server:
+    with voila_server("--notebooks", notebooks, "--token", "seed-fern-bats", "--pool", "0") as server:
         yield server

@@ -51,7 +51,7 @@ def test_without_the_token_there_is_no_page_kernel_or_file(classroom, student):
 def test_the_login_form_leads_only_to_a_notebook(classroom, wanted, reached):
     visitor = Visitor(classroom.base)
     assert "not this class’s token" in visitor.fetch(f"login?next={wanted}", data=b"token=guess").text
-    page = visitor.fetch(f"login?next={wanted}", data=b"token=+open+sesame+")
+    page = visitor.fetch(f"login?next={wanted}", data=b"token=+seed-fern-bats+")
     assert page.url == classroom.base + reached[1:]
     if page.status == 200:
         with visitor.tab(page) as tab:

@@ -8,7 +8,7 @@ import psutil
 import pytest
 from websockets.exceptions import ConnectionClosed
 
-from coevo_app.server.room import RECONNECT_SECONDS
+from coevo_app.server.seat import RECONNECT_SECONDS
 from support.servers import voila_server, wait_until
 from support.visitors import Visitor
 

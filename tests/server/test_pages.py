@@ -21,7 +21,7 @@ def test_login_keeps_the_fragment_and_closing_the_tab_ends_its_kernel(browser, c
         assert "stale" not in page.url
         assert page.get_by_role("alert").is_visible()
         assert not serious_faults(page)
-        for token in ("guess", "open sesame"):
+        for token in ("guess", "seed-fern-bats"):
             with page.expect_navigation():
                 page.get_by_label("token").fill(token)
                 page.keyboard.press("Enter")

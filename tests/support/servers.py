@@ -41,7 +41,7 @@ class Server:
             try:
                 command = " ".join(process.cmdline())
                 forked = "forkserver" in command and process.ppid() != self.process.pid
-                if forked or "ipykernel_launcher" in command:
+                if forked or "lean_kernel" in command or "ipykernel_launcher" in command:
                     found.append(process)
             except psutil.NoSuchProcess:
                 continue
@@ -105,9 +105,9 @@ def running(command, link_pattern, env=None):
             server.stop()
 
 
-def voila_server(*args, env=None):
+def voila_server(*args, env=None, command=COMMAND):
     """`coevo serve` with these arguments. A `--port` among them replaces the free one."""
-    return running([*COMMAND, "serve", "--no-browser", "--port", "0", *args], r"Coevo is at (\S+)\n", env)
+    return running([*command, "serve", "--no-browser", "--port", "0", *args], r"Coevo is at (\S+)\n", env)
 
 
 @contextmanager

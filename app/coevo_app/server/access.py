@@ -1,129 +1,127 @@
-"""Who may come in: the token, the login page and the checks that every request passes."""
+"""Who may come in, and to which kernel: Jupyter Server's identity provider, login page and authorizer."""
 
-import hashlib
+import asyncio
 import hmac
-import secrets
-from http import HTTPStatus
+import time
+from collections import deque
 from typing import Any
-from urllib.parse import urlencode
 
-from tornado.web import Finish, HTTPError, RequestHandler
+from jupyter_server.auth import Authorizer, User
+from jupyter_server.auth.decorator import allow_unauthenticated
+from jupyter_server.auth.login import LoginFormHandler
+from jupyter_server.base.handlers import JupyterHandler
+from tornado.web import HTTPError
+from voila.voila_identity_provider import VoilaIdentityProvider
 
-from coevo_app.server.options import Options, is_loopback
-from coevo_app.server.pages import render
+from coevo_app.server.options import Options, is_generated
 
-# The browser itself then refuses any request to another machine. Widgets arrive as blob modules.
-CONTENT_POLICY = (
-    "default-src 'self' blob: data: 'unsafe-inline' 'unsafe-eval'; connect-src 'self' blob: data: ws: wss:; "
-    "object-src 'none'; base-uri 'none'; form-action 'self'"
-)
-EXPLANATIONS = {
-    403: ("Not allowed", "Open the link that was printed when Coevo started."),
-    404: ("No such page", "Check the address, or start again from the explorer."),
-    500: ("Something went wrong", "The terminal that runs Coevo has the details."),
-}
+ONLY_USER = User("local")
+
+# A class often shares one address, so mistakes from an address make it wait and never shut it out.
+PAUSE_SECONDS = 0.25  # for each recent mistake
+MISTAKES_COUNTED = 16  # so nobody waits over 4 s for a check
+MEMORY_SECONDS = 60.0
+CHECKS_AT_ONCE = 64  # more than a class, and it holds a guesser with many connections to 16 a second
 
 
-class Handler(RequestHandler):
-    """The base of every handler. It refuses strangers before any of their methods run."""
-
-    open_to_strangers = False
-    offers_login = False
+class Handler(JupyterHandler):
+    """The base of Coevo's handlers. Jupyter's has turned strangers away before any of their methods run."""
 
     @property
-    def options_given(self) -> Options:
-        return self.settings["options"]
-
-    def set_default_headers(self) -> None:
-        self.clear_header("Server")
-        self.set_header("Content-Security-Policy", CONTENT_POLICY)
-        self.set_header("X-Content-Type-Options", "nosniff")
-        self.set_header("Referrer-Policy", "same-origin")
-        self.set_header("Cache-Control", "no-store")
-
-    def prepare(self) -> None:
-        options = self.options_given
-        if not options.shared:
-            # Otherwise any web site could point its own name at 127.0.0.1 and use this server.
-            # A prefix means that a proxy is in front, and passes on its own name.
-            if options.prefix == "/" and not is_loopback(self.request.host_name):
-                self.notice(403, "Not allowed", "To reach Coevo under this name, start it with --token.")
-                raise Finish
-        elif not (self.open_to_strangers or self.visitor or self.sign_in(self._offered_token())):
-            if not self.offers_login:
-                raise HTTPError(403)
-            wrong = {"wrong": "1"} if self._offered_token() else {}
-            self.redirect(f"{options.prefix}login?{urlencode({'next': self.request.path, **wrong})}")
-            raise Finish
-
-    def _offered_token(self) -> str:
-        header = self.request.headers.get("Authorization", "")
-        return self.get_query_argument("token", "") or (header[6:] if header.startswith("token ") else "")
+    def server_options(self) -> Options:
+        return self.settings["voila"].options
 
     @property
-    def visitor(self) -> str | None:
-        """The random name of a browser that has shown the token."""
-        if self.current_user is None and self.options_given.shared:
-            name, _, signature = (self.get_cookie(self._cookie) or "").partition(".")
-            if hmac.compare_digest(signature.encode(), self._sign(name).encode()):
-                self.current_user = name
-        return self.current_user
+    def template_namespace(self) -> dict[str, Any]:
+        """Jupyter's holds the token and this machine's details, which no page needs."""
+        return {"base_url": self.base_url}
 
-    def sign_in(self, offered: str) -> bool:
-        token = self.options_given.token
-        if not token or not hmac.compare_digest(offered.strip().encode(), token.encode()):
-            return False
-        name = self.current_user = self.visitor or secrets.token_hex(16)
-        value = f"{name}.{self._sign(name)}"
-        self.set_cookie(self._cookie, value, path=self.options_given.prefix, httponly=True, samesite="Lax")
+    def get_login_url(self) -> str:
+        """Only a notebook's address leads to the login page."""
+        raise HTTPError(403)
+
+
+class Mistakes:
+    """The wrong tokens that have lately come from one address."""
+
+    def __init__(self) -> None:
+        self.turn = asyncio.Semaphore(CHECKS_AT_ONCE)
+        self.times: deque[float] = deque(maxlen=MISTAKES_COUNTED)
+
+    @property
+    def pause(self) -> float:
+        return PAUSE_SECONDS * sum(time.monotonic() - then < MEMORY_SECONDS for then in self.times)
+
+
+class ClassIdentity(VoilaIdentityProvider):
+    """Each browser that shows the token gets a random name, in a signed cookie."""
+
+    def __init__(self, **traits: Any) -> None:
+        super().__init__(**traits)
+        self._mistakes: dict[str, Mistakes] = {}
+
+    def get_user(self, handler: Any) -> Any:
+        return super().get_user(handler) if self.auth_enabled else ONLY_USER
+
+    async def get_user_token(self, handler: Any) -> User | None:
+        offered = (self.get_token(handler) or "").strip()
+        if not offered or self.get_user_cookie(handler) or not await self._accepts(offered, handler.request):
+            return None
+        return self.generate_anonymous_user(handler)
+
+    async def _accepts(self, offered: str, request: Any) -> bool:
+        generated = is_generated(self.token)
+        spelling = _as_read_aloud if generated else str
+        right = hmac.compare_digest(spelling(offered).encode(), spelling(self.token).encode())
+        if right and generated:  # too long to guess, so its holder need never wait
+            return True
+        self._mistakes = {address: past for address, past in self._mistakes.items() if past.pause}
+        mistakes = self._mistakes.setdefault(request.remote_ip, Mistakes())
+        if not right:
+            mistakes.times.append(time.monotonic())
+        # A right guess waits too, or the lack of a prompt answer would be the answer.
+        async with mistakes.turn:
+            if not request.connection.stream.closed():
+                await asyncio.sleep(mistakes.pause)
+        return right
+
+    def should_check_origin(self, handler: Any) -> bool:
         return True
 
-    @property
-    def _cookie(self) -> str:
-        # Browsers share cookies between the ports of a host.
-        return f"coevo-{self.settings['port']}"
 
-    def _sign(self, name: str) -> str:
-        """Keyed by the token, so a restart with the same token signs nobody out."""
-        key = (self.options_given.token or "").encode()
-        return hmac.new(key, name.encode(), hashlib.sha256).hexdigest()
-
-    def notice(self, status: int, title: str, text: str, *, retry: bool = False) -> None:
-        self.set_status(status)
-        self.write(render("notice.html", base=self.options_given.prefix, title=title, text=text, retry=retry))
-
-    def write_error(self, status_code: int, **kwargs: Any) -> None:
-        fallback = (HTTPStatus(status_code).phrase, "Start again from the explorer.")
-        self.notice(status_code, *EXPLANATIONS.get(status_code, fallback))
-
-    def log_exception(self, typ: Any, value: Any, tb: Any) -> None:
-        if not isinstance(value, HTTPError):  # refusals are routine, and their address may hold the token
-            super().log_exception(typ, value, tb)
+def _as_read_aloud(token: str) -> str:
+    """Without the capitals, spaces and dashes that a phone's keyboard adds or drops."""
+    return "".join(filter(str.isalnum, token.lower()))
 
 
-class LoginHandler(Handler):
-    open_to_strangers = True
+class LoginHandler(Handler, LoginFormHandler):
+    """The form's field is named `token`, so the identity provider has judged it before `post` runs."""
 
     def check_xsrf_cookie(self) -> None:
         """The token is its own proof, and a form left open across a restart should still work."""
 
+    @allow_unauthenticated
     def get(self) -> None:
-        if self.visitor or not self.options_given.shared:
-            self.redirect(self._destination())
-        else:
-            self._form(wrong=bool(self.get_query_argument("wrong", "")))
-
-    def post(self) -> None:
-        if self.sign_in(self.get_body_argument("token", "")):
+        if self.current_user:
             self.redirect(self._destination(), status=303)
         else:
-            self._form(wrong=True)
+            wrong = self.request.method == "POST" or self.get_query_argument("wrong", "")
+            self.write(self.render_template("login.html", title="Join the class", wrong=wrong))
 
-    def _form(self, *, wrong: bool) -> None:
-        self.write(render("login.html", base=self.options_given.prefix, title="Join the class", wrong=wrong))
+    post = get
 
     def _destination(self) -> str:
         """Only ever one of this server's notebooks. Browsers carry the #fragment across redirects."""
-        prefix, wanted = self.options_given.prefix, self.get_query_argument("next", "")
+        wanted = self.get_query_argument("next", "")
         plain = wanted.isascii() and wanted.isprintable() and ".." not in wanted
-        return wanted if plain and wanted.startswith(f"{prefix}voila/render/") else prefix
+        return wanted if plain and wanted.startswith(f"{self.base_url}voila/render/") else self.base_url
+
+
+class KernelOwnership(Authorizer):
+    """A browser may look at, talk to and say farewell to its own kernels, and do nothing else."""
+
+    def is_authorized(self, handler: Any, user: User, action: str, resource: str) -> bool:
+        seat = handler.kernel_manager.seats.get(handler.path_kwargs.get("kernel_id"))
+        if seat is None or seat.owner != user.username:
+            raise HTTPError(404)  # someone else's kernel looks the same as none
+        return resource == "kernels" and action in ("read", "execute")

@@ -15,6 +15,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from coevo_app.server.lean_kernel import leave_out_the_unused
+
 
 @contextmanager
 def _fork_safe_heyoka() -> Iterator[None]:
@@ -35,6 +37,7 @@ def _fork_safe_heyoka() -> Iterator[None]:
 
 
 def preload() -> None:
+    leave_out_the_unused()
     for module in ("ipykernel.kernelapp", "ipykernel.debugger", "ipywidgets", "anywidget"):
         importlib.import_module(module)
     try:

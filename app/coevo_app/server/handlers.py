@@ -1,151 +1,106 @@
-"""Every address that the server answers. There is none for files, terminals or lists of kernels."""
+"""The addresses at which Voilà's own handlers would lack a guard."""
 
 import asyncio
-import re
 import time
-from contextlib import suppress
 from typing import Any
-from urllib.parse import urlparse
+from urllib.parse import urlencode
 
+from jupyter_server.auth.decorator import authorized
+from tornado.httputil import HTTPHeaders
 from tornado.iostream import StreamClosedError
-from tornado.web import Application, HTTPError
-from tornado.websocket import WebSocketClosedError, WebSocketHandler
+from tornado.web import HTTPError
+from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
 
-from coevo_app.server import messages, pages
-from coevo_app.server.access import Handler, LoginHandler
-from coevo_app.server.assets import TYPES, Assets
-from coevo_app.server.options import DASHBOARD, Options
-from coevo_app.server.room import CONNECT_SECONDS, Room, Seat, log
+from coevo_app.server.access import Handler
+from coevo_app.server.assets import TYPES
+from coevo_app.server.options import DASHBOARD
+from coevo_app.server.pages import find_notebook
+from coevo_app.server.room import CONNECT_SECONDS, NoSeatError
+from coevo_app.server.seat import Seat, log
 
-MAX_FRAME_BYTES = 16_000_000  # a 10 MB upload fits, and the widget can explain one that is a little over
-LEFT_ON_PURPOSE = (1000, 1001)
-
-
-class SeatHandler(Handler):
-    @property
-    def room(self) -> Room:
-        return self.settings["room"]
-
-    def own_seat(self, kernel_id: str) -> Seat:
-        """Someone else's kernel looks the same as none."""
-        seat = self.room.find(kernel_id)
-        if seat is None or seat.owner != (self.visitor or ""):
-            raise HTTPError(404)
-        return seat
+KEEP_ALIVE_SECONDS = 10  # proxies give up on a silent response
 
 
-class NotebookHandler(SeatHandler):
-    offers_login = True
+def opens_a_page(headers: HTTPHeaders) -> bool:
+    """False for an image, a script, a prefetch or a frame, by which any web site could start kernels."""
+    if destination := headers.get("Sec-Fetch-Dest"):
+        site = headers.get("Sec-Fetch-Site")
+        if "Sec-Purpose" in headers and site != "none":
+            return False
+        return destination == "document" or (destination == "iframe" and site == "same-origin")
+    # Old browsers do not say, nor does any over a classroom's plain http. Programs send no referrer.
+    accepted = headers.get("Accept", "*/*")
+    return "text/html" in accepted or (accepted == "*/*" and "Referer" not in headers)
+
+
+class NotebookHandler(Handler):
+    """Gives the visitor a seat, and streams its page."""
+
     seat: Seat | None = None
+
+    def get_login_url(self) -> str:
+        wrong = {"wrong": "1"} if self.identity_provider.get_token(self) else {}
+        return f"{self.base_url}login?{urlencode({'next': self.request.path, **wrong})}"
 
     def head(self, address: str = DASHBOARD) -> None:
         """Lets a proxy or a link preview check the page without taking a kernel."""
-        if pages.find_notebook(self.options_given.notebooks, address) is None:
+        if find_notebook(self.server_options.notebooks, address) is None:
             raise HTTPError(404)
 
     async def get(self, address: str = DASHBOARD) -> None:
-        path = pages.find_notebook(self.options_given.notebooks, address)
-        if path is None:
-            raise HTTPError(404)
-        if self.room.full:
-            self.set_header("Retry-After", "10")
-            text = "Every place is taken just now. Close any spare Coevo tab; this page keeps trying."
-            self.notice(503, "The class is full", text, retry=True)
+        self.head(address)
+        if not opens_a_page(self.request.headers):
+            self._notice(403, "Coevo needs a tab of its own", "It does not start inside another site’s page.")
             return
+        room = self.settings["kernel_manager"]
         try:
-            self.seat = self.room.admit(path, self.visitor or "")
+            self.seat = seat = room.admit(address, self.current_user.username)
+        except NoSeatError as refusal:
+            self.set_header("Retry-After", "10")
+            self._notice(*refusal.args, retry=True)
+            return
         except (OSError, ValueError) as error:
             log.error("%s cannot be read: %s", address, error)
             raise HTTPError(500) from None
         try:
-            await self._stream(self.seat, lesson=address != DASHBOARD)
+            await self._stream(seat)
         except StreamClosedError:
-            self.room.release(self.seat)
+            room.release(seat)
         finally:
-            if self.seat.page is None:
-                self.seat.deadline = time.monotonic() + CONNECT_SECONDS
+            if seat.page is None:
+                seat.deadline = time.monotonic() + CONNECT_SECONDS
 
-    async def _stream(self, seat: Seat, *, lesson: bool) -> None:
+    async def _stream(self, seat: Seat) -> None:
         """The top of the page goes out at once, so scripts download while the notebook runs."""
-        assets: Assets = self.settings["assets"]
         _ = self.xsrf_token  # sets the cookie that Voilà's farewell request needs
         self.set_header("X-Accel-Buffering", "no")
-        values = {
-            "base": self.options_given.prefix,
-            "static": assets.url,
-            "lesson": lesson,
-            "title": pages.title_of(seat.notebook) if lesson else None,
-            "config": assets.page_config(seat.kernel.id),
-        }
-        self.write(pages.render("notebook_top.html", **values))
+        await asyncio.sleep(0)  # for a new seat to write the top
         while not seat.ready.done():
+            self.write(seat.take_html() or "\n")
             await self.flush()
-            await asyncio.wait([seat.ready], timeout=10)
-            self.write("\n")  # proxies give up on a silent response
-        cells = pages.cells(seat.notebook, prose=lesson) if seat.ready.result() else None
-        self.write(pages.render("notebook_end.html", cells=cells, **values))
+            await asyncio.wait([seat.ready], timeout=KEEP_ALIVE_SECONDS)
+        self.write(seat.take_html())
+        if not seat.ready.result():
+            self.write(self.render_template("failed.html"))
+
+    def _notice(self, status: int, title: str, text: str, *, retry: bool = False) -> None:
+        self.set_status(status)
+        self.write(self.render_template("notice.html", title=title, text=text, retry=retry))
 
     def on_connection_close(self) -> None:
         if self.seat is not None:
-            self.room.release(self.seat)
+            self.settings["kernel_manager"].release(self.seat)
 
 
-class KernelHandler(SeatHandler):
-    def get(self, kernel_id: str) -> None:
-        self.write({"id": self.own_seat(kernel_id).kernel.id, "name": "python3", "execution_state": "idle"})
+class FarewellHandler(VoilaShutdownKernelHandler):
+    """Voilà's does not ask the authorizer."""
 
-
-class FarewellHandler(SeatHandler):
-    def post(self, kernel_id: str) -> None:
+    async def post(self, kernel_id: str) -> None:
         # A page whose kernel has already gone says farewell too.
-        if self.room.find(kernel_id) is not None:
-            self.room.release(self.own_seat(kernel_id))
-        self.set_status(204)
-
-
-class ChannelsHandler(SeatHandler, WebSocketHandler):
-    seat: Seat
-
-    async def get(self, *args: Any, **kwargs: Any) -> None:
-        self.seat = self.own_seat(args[0])
-        if not await asyncio.shield(self.seat.ready):
-            raise HTTPError(404)
-        await super().get(*args, **kwargs)
-
-    def check_origin(self, origin: str) -> bool:
-        forwarded = self.request.headers.get("X-Forwarded-Host")
-        return super().check_origin(origin) or urlparse(origin).netloc == forwarded
-
-    def select_subprotocol(self, subprotocols: list[str]) -> str | None:
-        return messages.BINARY_PROTOCOL if messages.BINARY_PROTOCOL in subprotocols else None
-
-    def open(self, *args: str, **kwargs: str) -> None:
-        self.set_nodelay(True)
-        self.seat.attach(self)
-
-    async def on_message(self, message: str | bytes) -> None:
-        request = messages.decode(message, self.selected_subprotocol)
-        if request is not None and self.seat.page is self:
-            await self.seat.submit(request)
-
-    def deliver(self, message: messages.Message) -> None:
-        if self.ws_connection is None:
-            return
-        frame = messages.encode(message, self.selected_subprotocol)
-        with suppress(WebSocketClosedError):
-            sending = self.write_message(frame, binary=isinstance(frame, bytes))
-            # A write cut short by a closing tab is no fault, but asyncio reports any that goes unread.
-            sending.add_done_callback(lambda sent: sent.cancelled() or sent.exception())
-
-    def dismiss(self) -> None:
-        self.deliver(messages.death_notice())
-        self.close(1000)
-
-    def on_close(self) -> None:
-        if self.seat.page is self:
-            self.seat.detach()
-            if self.close_code in LEFT_ON_PURPOSE:
-                self.room.release(self.seat)
+        if kernel_id in self.kernel_manager.seats:
+            await authorized("execute", "kernels")(VoilaShutdownKernelHandler.post)(self, kernel_id)
+        else:
+            self.set_status(204)
 
 
 class AssetHandler(Handler):
@@ -153,13 +108,14 @@ class AssetHandler(Handler):
         """The address already names the version."""
 
     async def get(self, name: str) -> None:
-        assets: Assets = self.settings["assets"]
+        assets = self.settings["voila"].assets
         path = assets.files.get(name)
         if path is None:
             raise HTTPError(404)
         # Compression pays only across a network.
-        remote = self.options_given.shared or self.options_given.prefix != "/"
-        zipped = remote and "gzip" in self.request.headers.get("Accept-Encoding", "")
+        zipped = self.settings["allow_remote_access"] and "gzip" in self.request.headers.get(
+            "Accept-Encoding", ""
+        )
         self.set_header("Content-Type", TYPES[path.suffix])
         self.set_header("Cache-Control", "private, max-age=31536000, immutable")
         self.set_header("Vary", "Accept-Encoding")
@@ -172,34 +128,9 @@ class ElsewhereHandler(Handler):
     def check_xsrf_cookie(self) -> None:
         """Nothing here can be changed."""
 
-    def prepare(self) -> None:
-        prefix = self.options_given.prefix
-        if self.request.method == "GET" and self.request.path in ("/", prefix.rstrip("/")):
-            self.redirect(prefix + (f"?{self.request.query}" if self.request.query else ""))
+    async def prepare(self, **_: Any) -> None:
+        if self.request.method == "GET" and self.request.path in ("/", self.base_url.rstrip("/")):
+            self.redirect(self.base_url + (f"?{self.request.query}" if self.request.query else ""))
             return
-        super().prepare()
+        await super().prepare()
         raise HTTPError(404)
-
-
-def application(options: Options, room: Room, port: int) -> Application:
-    base, kernel = re.escape(options.prefix), r"([0-9a-f-]{36})"
-    return Application(
-        [
-            (base, NotebookHandler),
-            (f"{base}voila/render/(.+)", NotebookHandler),
-            (f"{base}login", LoginHandler),
-            (f"{base}static/[0-9a-f]+/(.+)", AssetHandler),
-            (f"{base}api/kernels/{kernel}", KernelHandler),
-            (f"{base}api/kernels/{kernel}/channels", ChannelsHandler),
-            (f"{base}voila/api/shutdown/{kernel}", FarewellHandler),
-        ],
-        default_handler_class=ElsewhereHandler,
-        log_function=lambda handler: None,
-        xsrf_cookies=True,
-        websocket_max_message_size=MAX_FRAME_BYTES,
-        websocket_ping_interval=30,
-        options=options,
-        room=room,
-        assets=Assets(options.prefix),
-        port=port,
-    )

@@ -14,6 +14,7 @@ from jupyter_server.services.kernels.connection.base import (
 )
 
 BINARY_PROTOCOL = "v1.kernel.websocket.jupyter.org"
+ALLOWED_TYPES = ["comm_open", "comm_close", "comm_msg", "comm_info_request", "kernel_info_request"]
 CONTROL_TARGET = "jupyter.widget.control"
 SECTIONS = ("header", "parent_header", "metadata", "content")
 # What a person changes by using a stock control. Any other state belongs to the notebook.
@@ -49,9 +50,10 @@ class Request:
 
     @property
     def is_activity(self) -> bool:
-        """Whether a person did something. The page pings by itself."""
+        """Whether a person did something. The page pings and resynchronises by itself."""
         payload = self.data.get("content")
-        return self.kind == "comm_msg" and not (isinstance(payload, dict) and payload.get("type") == "ping")
+        automatic = isinstance(payload, dict) and payload.get("type") in ("ping", "sync")
+        return self.kind == "comm_msg" and not automatic
 
     def for_kernel(self) -> Message:
         """Rebuilt from the fields that were checked, so nothing else rides along."""
@@ -62,7 +64,7 @@ class Request:
 
 
 class Gate:
-    """Lets one page work its widgets and do nothing else: no code, completion, debugger or new widget."""
+    """Of the allowed types, lets through what works a page's widgets, and not what makes or rewrites one."""
 
     def __init__(self) -> None:
         self._control_comms: set[str] = set()

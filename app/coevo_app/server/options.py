@@ -13,6 +13,8 @@ from coevo_app.paths import NOTEBOOKS
 DASHBOARD = "dashboard.ipynb"
 CLASS_JOB_SECONDS = 60.0
 CLASS_IDLE_MINUTES = 60.0
+BROWSERS_TO_FILL = 4  # the fewest that can fill a class; at 40 seats, each can open every lesson
+TOKEN_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"  # none can be taken for another on a projector
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +37,11 @@ class Options:
         return bool(self.token)
 
     @property
+    def tabs_each(self) -> int:
+        """The most seats that one browser may hold in a class."""
+        return max(1, self.max_kernels // BROWSERS_TO_FILL)
+
+    @property
     def kernel_environment(self) -> dict[str, str]:
         """The variables that hold each kernel to its work budget."""
         budget = {"COEVO_WORKERS": "1"} if self.shared else {}
@@ -52,9 +59,13 @@ def is_loopback(host: str) -> bool:
 
 
 def new_token() -> str:
-    """59 random bits, in characters that cannot be confused when copied from a projector."""
-    letters = "abcdefghjkmnpqrstuvwxyz23456789"
-    return "-".join("".join(secrets.choice(letters) for _ in range(4)) for _ in range(3))
+    """59 random bits."""
+    return "-".join("".join(secrets.choice(TOKEN_LETTERS) for _ in range(4)) for _ in range(3))
+
+
+def is_generated(token: str) -> bool:
+    """Judged by its form, so a generated token that is given back with --token stays forgiving."""
+    return bool(re.fullmatch("-".join([f"[{TOKEN_LETTERS}]{{4}}"] * 3), token))
 
 
 def settle(options: Options) -> Options:

@@ -1,26 +1,51 @@
-"""Notebooks and notices as HTML. Code never reaches the page."""
+"""Notebooks as pages, through Voilà's exporter and Coevo's template. Code never reaches a page."""
 
 import re
+from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import nbformat
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from nbformat import NotebookNode
+from voila.exporter import VoilaExporter
 
-TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+TEMPLATE = Path(__file__).with_name("templates")
 
 
-def render(template: str, **values: Any) -> str:
-    return TEMPLATES.get_template(template).render(values)
+class PageExporter(VoilaExporter):
+    """One serves every page, so the template is compiled once."""
+
+    def __init__(self, server: Any) -> None:
+        super().__init__(
+            template_name=TEMPLATE.name,
+            extra_template_basedirs=[str(TEMPLATE.parent)],
+            template_paths=server.template_paths,
+            default_preprocessors=[],
+            filters={"prose": _markdown},
+            base_url=server.base_url,
+        )
+        self._assets = server.assets
+
+    async def page(
+        self,
+        notebook: NotebookNode,
+        kernel_id: str,
+        run: Callable[[NotebookNode], Awaitable[None]],
+        *,
+        lesson: bool,
+    ) -> AsyncIterator[str]:
+        """The page, piece by piece. The template calls `run` where it needs the outputs."""
+        values = {
+            "notebook_execute": run,
+            "lesson": lesson,
+            "title": title_of(notebook) if lesson else None,
+            "static": self._assets.url,
+        }
+        config = self._assets.page_config | {"kernelId": kernel_id}
+        async for html, _ in self.generate_from_notebook_node(notebook, None, values, config):
+            yield html
 
 
 def find_notebook(folder: Path, address: str) -> Path | None:
@@ -48,11 +73,6 @@ def title_of(notebook: NotebookNode) -> str | None:
     """The first top-level heading."""
     texts = (cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     return next((line[2:].strip() for text in texts for line in text.splitlines() if line[:2] == "# "), None)
-
-
-def cells(notebook: NotebookNode, *, prose: bool) -> str:
-    """The outputs of a notebook that has run, with or without its Markdown."""
-    return render("cells.html", cells=notebook.cells, prose=prose, markdown=_markdown)
 
 
 def _markdown(cell: NotebookNode) -> str:

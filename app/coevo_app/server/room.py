@@ -1,207 +1,153 @@
-"""The kernels of one server: a warm pool, a cap, and the rules for ending them."""
+"""Jupyter Server's kernel manager, with seats: a cap, a warm pool within it, and rules for ending them."""
 
 import asyncio
-import json
-import logging
 import math
-import re
 import time
 from collections import deque
-from pathlib import Path
-from typing import Protocol
+from collections.abc import Iterable
+from typing import Any
 
-from nbformat import NotebookNode
+from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
+from traitlets import default
 
-from coevo_app.server.kernel import Kernel
-from coevo_app.server.launchers import Launcher
-from coevo_app.server.messages import Gate, Message, Request
+from coevo_app.server.kernel import ServedKernel
 from coevo_app.server.options import DASHBOARD, Options
 from coevo_app.server.pages import read_notebook
-
-log = logging.getLogger("coevo")
+from coevo_app.server.seat import RECONNECT_SECONDS, Seat, log
 
 CONNECT_SECONDS = 90.0  # for a sent page to load its scripts on a slow network
-RECONNECT_SECONDS = 10.0  # for a dropped connection to come back
 REFILL_SECONDS = 3.0  # so that warming the next kernel does not slow the page just sent
-HEAD_START_SECONDS = 3.0  # at full priority, for a connected page to get its first picture
-MAX_UNANSWERED = 32
+RETRY_SECONDS = 60.0  # a notebook that failed would fail again at once
+ROUND_SECONDS = 0.25
 
 
-class Page(Protocol):
-    """The browser's end of a seat."""
-
-    def deliver(self, message: Message) -> None: ...
-    def dismiss(self) -> None: ...
+class NoSeatError(Exception):
+    """Holds the status, the title and the text of the page that says why."""
 
 
-class Seat:
-    """One tab's kernel, with its notebook run."""
+class Room(AsyncMappingKernelManager):
+    @default("kernel_manager_class")
+    def _served_kernel(self) -> str:
+        return f"{ServedKernel.__module__}.{ServedKernel.__name__}"
 
-    def __init__(self, kernel: Kernel, notebook: NotebookNode, folder: Path) -> None:
-        self.kernel = kernel
-        self.notebook = notebook
-        self.owner: str | None = None
-        self.page: Page | None = None
-        self.deadline: float | None = None
-        self.head_start_ends = math.inf
-        self.last_active = time.monotonic()
-        self.ready: asyncio.Future[bool] = asyncio.get_running_loop().create_future()
-        self._gate = Gate()
-        self._missed: deque[Message] = deque(maxlen=64)
-        self._unanswered = 0
-        self._caught_up = asyncio.Event()
-        self._life = asyncio.create_task(self._live(folder))
-
-    @property
-    def broken(self) -> bool:
-        return self._life.done() or self.kernel.died
-
-    async def _live(self, folder: Path) -> None:
-        try:
-            await self.kernel.start(folder)
-            await self.kernel.run(self.notebook)
-            self.ready.set_result(True)
-            await self.kernel.listen(self._from_kernel)
-        except Exception as error:
-            log.error("A notebook could not run: %s", error)
-
-    def attach(self, page: Page) -> None:
-        if self.page is not None:
-            self.page.dismiss()
-        self.page, self.deadline, self.last_active = page, None, time.monotonic()
-        self.head_start_ends = self.last_active + HEAD_START_SECONDS
-        while self._missed:
-            page.deliver(self._missed.popleft())
-
-    def detach(self) -> None:
-        self.page, self.deadline = None, time.monotonic() + RECONNECT_SECONDS
-
-    async def submit(self, request: Request) -> None:
-        """Pass on an allowed request. A page that outruns its kernel waits, and loses nothing."""
-        if not self._gate.allows(request):
-            return
-        while self._unanswered >= MAX_UNANSWERED and not self._life.done():
-            self._caught_up.clear()
-            await self._caught_up.wait()
-        if self._life.done():
-            return
-        if request.is_activity:
-            self.last_active = time.monotonic()
-        self._unanswered += 1
-        self.kernel.send(request.for_kernel())
-
-    def _from_kernel(self, message: Message) -> None:
-        if message.kind == "status":
-            if b'"idle"' not in message.parts[3]:
-                return  # no page uses "busy", and it would be a third of all messages
-            self._unanswered = max(0, self._unanswered - 1)
-            self._caught_up.set()
-        content = json.loads(message.parts[3]) if message.kind in ("error", "stream") else None
-        if content is not None and content.get("name") != "stdout":
-            # Tracebacks hold source and paths: they are for the terminal, not for visitors.
-            text = content.get("text") or "\n".join(content.get("traceback", []))
-            # ipykernel looks a comm up before it has handled its opening, and warns for nothing.
-            if text := re.sub(r"No such comm: \S+", "", text).strip():
-                log.error("From a kernel: %s", text)
-        elif self.page is not None:
-            self.page.deliver(message)
-        else:
-            self._missed.append(message)
-
-    async def end(self) -> None:
-        self._life.cancel()
-        await asyncio.wait([self._life])
-        self._caught_up.set()
-        if not self.ready.done():
-            self.ready.set_result(False)
-        if page := self.page:
-            self.page = None
-            page.dismiss()
-        await self.kernel.end()
-
-
-class Room:
-    def __init__(self, options: Options, launcher: Launcher, runtime: Path) -> None:
-        self._options = options
-        self._launcher = launcher
-        self._runtime = runtime
-        self._taken: dict[str, Seat] = {}
+    def __init__(self, **traits: Any) -> None:
+        super().__init__(**traits)
+        self._options: Options = self.parent.options
+        self.seats: dict[str, Seat] = {}
         self._warm: deque[Seat] = deque()
         self._ending: set[asyncio.Task[None]] = set()
         self._refill_after = 0.0
 
-    @property
-    def full(self) -> bool:
-        return len(self._taken) >= self._options.max_kernels
+    def open(self) -> None:
+        self._tending = asyncio.create_task(self._tend())
 
-    def admit(self, path: Path, owner: str) -> Seat:
-        """A seat for the notebook: a warm one if it is the dashboard. The room must not be full."""
-        self._drop_broken_spares()
-        if self._warm and path == self._options.notebooks / DASHBOARD:
+    def admit(self, address: str, owner: str) -> Seat:
+        """A seat for the notebook, a warm one if it is the dashboard, or a NoSeatError."""
+        self._check_room_for(owner)
+        if self._warm and address == DASHBOARD:
             seat = self._warm.popleft()
         else:
-            seat = self._new_seat(path)
-            if self._warm and len(self._taken) + len(self._warm) >= self._options.max_kernels:
+            seat = self._new_seat(address)
+            if self._warm and len(self.seats) + len(self._warm) >= self._options.max_kernels:
                 self._end(self._warm.pop())
         seat.owner = owner
-        self._taken[seat.kernel.id] = seat
+        self.seats[seat.id] = seat
         self._refill_after = max(self._refill_after, time.monotonic() + REFILL_SECONDS)
         return seat
 
-    def find(self, kernel_id: str) -> Seat | None:
-        return self._taken.get(kernel_id)
+    def _check_room_for(self, owner: str) -> None:
+        """Seats are counted by browser and never by address, which a whole class may share."""
+        own, share = [seat for seat in self.seats.values() if seat.owner == owner], self._options.tabs_each
+        if self._options.shared and len(own) >= share and not self._reclaim(own, after=0):
+            tabs = f"{share} Coevo tab{'s' * (share > 1)}"
+            text = f"One browser may have {tabs} open. Close one; this page keeps trying."
+            raise NoSeatError(429, "Too many tabs", text)
+        full = len(self.seats) >= self._options.max_kernels
+        if full and not self._reclaim(self.seats.values(), after=RECONNECT_SECONDS):
+            text = "Every place is taken just now. Close any spare Coevo tab; this page keeps trying."
+            raise NoSeatError(503, "The class is full", text)
+
+    def _reclaim(self, seats: Iterable[Seat], *, after: float) -> bool:
+        """Free the seat whose connection has been down longest, if that is over `after` seconds."""
+        seat = min(seats, key=lambda seat: seat.dropped_at)
+        deserted = time.monotonic() - seat.dropped_at >= after
+        if deserted:
+            self.release(seat)
+        return deserted
 
     def release(self, seat: Seat) -> None:
-        if self._taken.pop(seat.kernel.id, None):
+        if self.seats.pop(seat.id, None):
             self._end(seat)
 
-    async def tend(self) -> None:
-        """Until cancelled, end kernels that are dead, deserted or idle, and keep the pool full."""
-        idle_seconds = 60 * (self._options.idle_minutes or math.inf)
-        while True:
-            now = time.monotonic()
-            for seat in list(self._taken.values()):
-                deserted = seat.deadline is not None and now > seat.deadline
-                idle = seat.page is not None and now - seat.last_active > idle_seconds
-                if seat.broken or deserted or idle:
-                    self.release(seat)
-                elif self._options.shared and now > seat.head_start_ends:
-                    seat.head_start_ends = math.inf
-                    seat.kernel.step_back()
-            self._drop_broken_spares()
-            wanted = min(self._options.pool or 0, self._options.max_kernels - len(self._taken))
-            warming = any(not seat.ready.done() for seat in self._warm)
-            if len(self._warm) < wanted and not warming and now >= self._refill_after:
-                try:
-                    self._warm.append(self._new_seat(self._options.notebooks / DASHBOARD))
-                except (OSError, ValueError) as error:
-                    log.error("%s cannot be read: %s", DASHBOARD, error)
-                    self._refill_after = now + 60
-            await asyncio.sleep(0.25)
+    async def shutdown_kernel(self, kernel_id: str, now: bool = True, restart: bool = False) -> None:
+        if seat := self.seats.get(kernel_id):
+            self.release(seat)
+
+    def start_watching_activity(self, kernel_id: str) -> None:
+        """Jupyter's watcher reads a second copy of every frame, and takes a page's pings for a person."""
+        self.get_kernel(kernel_id).execution_state = "idle"
+
+    def remove_kernel(self, kernel_id: str) -> Any:
+        if kernel_id in self:
+            self.stop_buffering(kernel_id)  # a page that closes during the shutdown starts it again
+        return super().remove_kernel(kernel_id)
 
     async def close(self) -> None:
-        seats = [*self._taken.values(), *self._warm]
-        self._taken.clear()
-        self._warm.clear()
-        for seat in seats:
+        self._tending.cancel()
+        for seat in [*self.seats.values(), *self._warm]:
             self._end(seat)
+        self.seats.clear()
+        self._warm.clear()
         if self._ending:
             # Kernels that still wait for the fork server to load go when it does.
             await asyncio.wait(self._ending, timeout=1)
-        self._launcher.close()
+        if self.parent.fork_server:
+            self.parent.fork_server.close()
         await asyncio.gather(*self._ending)
 
-    def _new_seat(self, path: Path) -> Seat:
-        return Seat(Kernel(self._launcher, self._runtime), read_notebook(path), path.parent)
+    async def _tend(self) -> None:
+        while True:
+            await self._end_the_unused()
+            await self._refill()
+            await asyncio.sleep(ROUND_SECONDS)
 
-    def _drop_broken_spares(self) -> None:
-        for seat in [seat for seat in self._warm if seat.broken]:
+    async def _end_the_unused(self) -> None:
+        now, idle_seconds = time.monotonic(), 60 * (self._options.idle_minutes or math.inf)
+        for seat in list(self.seats.values()):
+            deserted = seat.deadline is not None and now > seat.deadline
+            idle = seat.page is not None and now - seat.last_active > idle_seconds
+            if deserted or idle or await seat.is_broken():
+                self.release(seat)
+            elif self._options.shared and now > seat.head_start_ends:
+                seat.head_start_ends = math.inf
+                self.get_kernel(seat.id).step_back()
+
+    async def _refill(self) -> None:
+        """One kernel at a time, so that the first is ready soon and the machine stays usable."""
+        now = time.monotonic()
+        for seat in [seat for seat in list(self._warm) if await seat.is_broken()]:
             self._warm.remove(seat)
             self._end(seat)
-            if not seat.ready.done():  # a notebook that fails would fail again at once
-                self._refill_after = time.monotonic() + 60
+            if not seat.ready.result():
+                self._refill_after = now + RETRY_SECONDS
+        wanted = min(self._options.pool or 0, self._options.max_kernels - len(self.seats))
+        warming = any(not seat.ready.done() for seat in self._warm)
+        if len(self._warm) < wanted and not warming and now >= self._refill_after:
+            try:
+                self._warm.append(self._new_seat(DASHBOARD))
+            except (OSError, ValueError) as error:
+                log.error("%s cannot be read: %s", DASHBOARD, error)
+                self._refill_after = now + RETRY_SECONDS
+
+    def _new_seat(self, address: str) -> Seat:
+        return Seat(self.parent, address, read_notebook(self._options.notebooks / address))
 
     def _end(self, seat: Seat) -> None:
-        task = asyncio.create_task(seat.end())
+        task = asyncio.create_task(self._clear(seat))
         self._ending.add(task)
         task.add_done_callback(self._ending.discard)
+
+    async def _clear(self, seat: Seat) -> None:
+        await seat.vacate()
+        if seat.id in self:
+            await super().shutdown_kernel(seat.id, now=True)  # a served kernel holds nothing worth saving

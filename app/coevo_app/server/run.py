@@ -4,16 +4,16 @@ import asyncio
 import logging
 import os
 import signal
-import socket
 import sys
 import tempfile
 import threading
 import webbrowser
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
+from typing import Any
 
 from coevo_app.server import address
-from coevo_app.server.launchers import Launcher, choose_launcher
+from coevo_app.server.forking import ForkServer, can_fork
 from coevo_app.server.options import Options, settle
 
 
@@ -22,49 +22,41 @@ def serve(options: Options, *, browser: bool) -> None:
     listener = address.listen(options.host, options.port)
     listener.setblocking(False)
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
+    logging.getLogger("tornado").setLevel(logging.ERROR)  # its warnings quote addresses, with their tokens
     _allow_many_sockets()
-    with (
-        suppress(KeyboardInterrupt),
-        tempfile.TemporaryDirectory(prefix="coevo-", ignore_cleanup_errors=True) as runtime,
-        closing(choose_launcher(_kernel_environment(options, Path(runtime)))) as launcher,
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        runtime = Path(
+            stack.enter_context(tempfile.TemporaryDirectory(prefix="coevo-", ignore_cleanup_errors=True))
+        )
+        environment = _kernel_environment(options, runtime)
+        fork_server = stack.enter_context(closing(ForkServer(environment))) if can_fork(environment) else None
         # ZeroMQ needs a selector loop, which is not the default on Windows.
-        asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner,
-    ):
-        runner.run(_serve(options, listener, launcher, Path(runtime), browser))
+        runner = stack.enter_context(asyncio.Runner(loop_factory=asyncio.SelectorEventLoop))
+        runner.run(_serve(browser, options, listener, runtime, environment, fork_server))
 
 
-async def _serve(
-    options: Options, listener: socket.socket, launcher: Launcher, runtime: Path, browser: bool
-) -> None:
+async def _serve(browser: bool, options: Options, *parts: Any) -> None:
+    # jsonschema would spend half of the start-up on this optional grammar, which notebooks never need.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    # This import is slow, and the fork server is loading meanwhile.
+    from coevo_app.server.application import Server
+
+    server = Server.instance(options, *parts)
+    server.initialize([])
     stop, loop = asyncio.Event(), asyncio.get_running_loop()
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         number = getattr(signal, name, None)
         if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):  # under nohup
             signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stop.set))
-
-    # jsonschema would spend half of the start-up on this optional grammar, which notebooks never need.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-    # These imports are slow, and the fork server is loading meanwhile.
-    from tornado.httpserver import HTTPServer
-
-    from coevo_app.server.handlers import application
-    from coevo_app.server.room import Room
-
-    port = listener.getsockname()[1]
-    room = Room(options, launcher, runtime)
-    server = HTTPServer(application(options, room, port), max_body_size=65536, idle_connection_timeout=120)
-    server.add_socket(listener)
-    tending = asyncio.create_task(room.tend())
-    print(address.banner(options, port), flush=True)
-    if browser:
-        threading.Thread(target=webbrowser.open, args=[address.own_link(options, port)], daemon=True).start()
+    server.start()
     try:
+        print(address.banner(options, server.port), flush=True)
+        if browser:
+            link = address.own_link(options, server.port)
+            threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
         await stop.wait()
     finally:
-        server.stop()
-        tending.cancel()
-        await room.close()
-        await server.close_all_connections()
+        await server.close()
 
 
 def _kernel_environment(options: Options, runtime: Path) -> dict[str, str]:
