@@ -33,7 +33,7 @@ def food_web(model: Model, densities: Mapping[str, float], links: Sequence[Link]
         if len(places) > MOST_LISTED:
             words = words.rpartition(" ")[2]
         # Names go above the top row and below the bottom one. Between them, links leave only the side free.
-        beside = {"textposition": "middle right"} if 0 < y < 1 else {}
+        beside: Trace = {"textposition": "middle right"} if 0 < y < 1 else {}
         spot = ([x + 0.045], [y]) if beside else ([x], [y + (0.23 if y else -0.23)])
         traces += [
             style.markers([x], [y], look.colour, symbol=look.symbol, size=size, meta=name),
@@ -52,7 +52,7 @@ def _places(model: Model, links: Sequence[Link]) -> dict[str, tuple[float, float
     levels = sorted(set(level.values()))
     # A link that skips a row would pass behind that row's species, so such rows stand aside.
     skipping = any(level[link.eater] > level[link.eaten] + 1 for link in links)
-    places = {}
+    places: dict[str, tuple[float, float]] = {}
     for rank, value in enumerate(levels):
         members, height = [name for name in level if level[name] == value], rank / max(len(levels) - 1, 1)
         left, width = ((0.5, 0.35) if 0 < height < 1 else (0, 0.7)) if skipping else (0, 1)
@@ -67,5 +67,6 @@ def _arrows(ends: Array, width: float) -> list[Trace]:
     dash = "solid" if width else "dot"
     return [
         style.line(*style.joined(ends), style.GREY, width=width or 0.6, dash=dash, opacity=0.6),
-        style.arrowheads(*start.T, *head.T, style.GREY, size=9 + 1.6 * width) | {"meta": "towards the eater"},
+        style.arrowheads(start[:, 0], start[:, 1], head[:, 0], head[:, 1], style.GREY, size=9 + 1.6 * width)
+        | {"meta": "towards the eater"},
     ]

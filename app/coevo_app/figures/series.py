@@ -31,7 +31,7 @@ class Ghost(NamedTuple):
     changes: Mapping[str, Any] | None = None
 
     def line(self, x: Array, y: Array, colour: str, tag: live.Tag) -> Trace:
-        following = {"live": tag | {"of": self.changes}} if self.changes else {}
+        following: Trace = {"live": tag | {"of": self.changes}} if self.changes else {}
         return style.line(x, y, colour, dash=self.dash, **GHOST, **following)
 
     @property
@@ -203,7 +203,7 @@ def _curve(run: Run, name: str, log: bool, shares: Array, now: float | None, *, 
     spots, tag = (shares * (len(values) - 1)).astype(int), live.spots("time", name, shares, log=log)
     if now is not None:
         spots, tag = np.array([row_at(run, now)]), live.now("time", name, log=log)
-    dots = {"symbol": look.symbol, "size": 8 if now is None else 12, "name": label if listed else None}
+    dots: Trace = {"symbol": look.symbol, "size": 8 if now is None else 12, "name": label if listed else None}
     traces.append(
         style.markers(run.time[spots], values[spots], look.colour, **dots, hoverinfo="skip", live=tag)
     )

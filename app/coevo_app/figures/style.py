@@ -1,7 +1,6 @@
 """The look that all figures share, and their building blocks."""
 
 import html
-import math
 import re
 from collections.abc import Iterable
 from functools import lru_cache
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from coevo.arrays import Array
 from coevo.equations import Model
+from coevo_app.figures.ticks import power_ticks
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -44,8 +44,6 @@ _LOWERED = str.maketrans(
     "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓᴀʙᴄᴅᴇꜰɢʜɪᴊᴋʟᴍɴᴏᴘʀꜱᴛᴜᴠᴡʏᴢ",
 )
 _LOWERABLE = re.compile(r"([0-9]+|[aeh-pr-vxA-PR-WYZ])(,[0-9]+)*")
-# In powers of ten: an axis this wide has room for at least three ticks of that kind.
-_WIDTH_FOR_POWERS, _WIDTH_FOR_ONE_TWO_FIVE = 3.0, 1.1
 _GRID = "rgba(128,138,150,0.18)"
 _FONT = "system-ui, Segoe UI, Roboto, Liberation Sans, Arial, sans-serif"
 
@@ -185,7 +183,7 @@ def axis(
 def power_axis(title: str, span: tuple[float, float]) -> dict[str, Any]:
     """A linear axis for values that are logarithms, with its ticks at round numbers."""
     made = axis(title, span)
-    return made | _power_ticks(*made["range"])
+    return made | power_ticks(*made["range"])
 
 
 def with_range(made: dict[str, Any], low: float, high: float) -> dict[str, Any]:
@@ -194,35 +192,7 @@ def with_range(made: dict[str, Any], low: float, high: float) -> dict[str, Any]:
     if made.keys().isdisjoint({"tickprefix", "tickvals"}):
         return made | {"range": [low, high]}
     kept = {name: value for name, value in made.items() if name not in ticks}
-    return kept | {"range": [low, high]} | _power_ticks(low, high)
-
-
-def _power_ticks(low: float, high: float) -> dict[str, Any]:
-    """Ticks between two logarithms: whole powers of ten, or round numbers where too few of those fit."""
-    width = high - low
-    if width > _WIDTH_FOR_POWERS:
-        # Plotly's own steps are whole numbers from about here on.
-        steps = {"tick0": 0, "dtick": 1} if width < 8 else {"nticks": 7}
-        return {"tickprefix": "10<sup>", "ticksuffix": "</sup>", "exponentformat": "none", **steps}
-    ticks = {}
-    for power in range(math.floor(low), math.floor(high) + 1):
-        if width > _WIDTH_FOR_ONE_TWO_FIVE:
-            factors = np.array([1.0, 3] if width > 2 else [1.0, 2, 5])
-        else:
-            first, last = 10 ** (low - power), 10 ** (high - power)
-            step = 10 ** math.floor(math.log10((last - first) / 3))
-            step *= next(k for k in (1, 2, 5, 10) if (last - first) / (k * step) <= 6)
-            factors = step * np.arange(math.ceil(first / step), math.floor(last / step) + 1)
-        for factor in np.round(factors, 12):
-            if 1 <= factor < 10 and low <= (place := power + math.log10(factor)) <= high:
-                everyday = -4 <= power < 6
-                power_of_ten = f"10<sup>{power}</sup>".replace("-", "−")
-                ticks[place] = (
-                    f"{factor * 10.0**power:.9g}"
-                    if everyday
-                    else f"{factor:.9g}×" * bool(factor != 1) + power_of_ten
-                )
-    return {"tickvals": list(ticks), "ticktext": list(ticks.values())}
+    return kept | {"range": [low, high]} | power_ticks(low, high)
 
 
 def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:

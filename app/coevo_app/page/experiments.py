@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from coevo import InputError, Scenario
 from coevo.limits import MAX_EVENTS
 from coevo.scenario import Event, events_of, extinct_below_of, model_of
@@ -130,7 +128,7 @@ def _change_editor(page: Page, index: int, event: Event, kind: str, name: str) -
             face=options[name],
         )
 
-    if not np.isscalar(value):
+    if not isinstance(value, float):
         return None
     target = model.find(name)
     if kind == "multiply" and name in model.populations and value <= 1:
