@@ -44,16 +44,17 @@ def exact_equilibria(scenario: Scenario) -> list[Equilibrium] | None:
 
 def in_order(found: list[Equilibrium]) -> list[Equilibrium]:
     def rank(equilibrium: Equilibrium) -> tuple[object, ...]:
-        absent = [value == 0 for name, value in equilibrium.state.items() if "trait" not in name]
-        traits = [value for name, value in equilibrium.state.items() if "trait" in name]
-        return absent.count(False), _KINDS.index(equilibrium.kind), absent, traits
+        model, state = equilibrium._model, equilibrium._vector.tolist()
+        absent = [value == 0 for value in state[: len(model.populations)]]
+        return absent.count(False), _KINDS.index(equilibrium.kind), absent, state[model.first_trait :], state
 
     return sorted(found, key=rank)
 
 
 def invasion_rates(scenario: Scenario, equilibrium: Equilibrium) -> dict[str, float]:
     """The per-capita growth of each absent species, at its trait in `equilibrium`. Above 0, it can invade."""
-    problem = Problem.of(scenario)
-    rates = problem.equations.rates_at(np.array(list(equilibrium.state.values())), problem.constants)
-    growth = zip(model_of(scenario).populations, rates.tolist(), strict=False)
+    problem, model = Problem.of(scenario), model_of(scenario)
+    state = np.array([equilibrium.state[name] for name in model.states])
+    rates = problem.equations.rates_at(state, problem.constants)
+    growth = zip(model.populations, rates.tolist(), strict=False)
     return {species: rate for species, rate in growth if equilibrium.state[species] == 0}

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from coevo.arrays import Array
+from coevo.equations import Model
 from coevo.integration import Problem
 
 Kind = Literal["extinction", "exclusion", "coexistence", "partial"]
@@ -22,6 +23,7 @@ class Equilibrium:
 
     `free` counts the directions in which the state can be moved and stay at rest: 1 on a line of
     equilibria, of which `state` is one point. Each gives a zero eigenvalue that `stability` ignores.
+    A line that is stable only in part is `stable`, and `state` lies in that part.
     """
 
     kind: Kind
@@ -32,44 +34,72 @@ class Equilibrium:
     jacobian: Array
     #: Rows spanning the free directions.
     _directions: Array = field(kw_only=True)
+    _model: Model = field(kw_only=True)
+    #: Whether this is a stable point of a family that is unstable elsewhere.
+    _partly: bool = field(kw_only=True)
+
+    @property
+    def _vector(self) -> Array:
+        """The state in the model's array order."""
+        return np.array([self.state[name] for name in self._model.states])
+
+    @property
+    def _present(self) -> list[str]:
+        return [name for name in self._model.populations if self.state[name] > 0]
 
     def __repr__(self) -> str:
         state = ", ".join(f"{name}={value:.6g}" for name, value in self.state.items())
         family = {0: "", 1: ", on a line"}.get(self.free, f", free in {self.free} directions")
-        return f"<Equilibrium: {self.kind}, {self.stability}{family}; {state}>"
+        return f"<Equilibrium: {self.kind}, {self.stability}{' in part' * self._partly}{family}; {state}>"
+
+
+def spectra(jacobians: Array, free: Array) -> tuple[Array, Array]:
+    """The eigenvalues of each Jacobian, and the one that decides its stability.
+
+    That is the one of largest real part, once a zero is set aside for each `free` direction.
+    """
+    eigenvalues = np.linalg.eigvals(jacobians).astype(complex)
+    eigenvalues = np.take_along_axis(eigenvalues, np.argsort(np.abs(eigenvalues), kind="stable"), axis=1)
+    eigenvalues.real[np.abs(eigenvalues.real) <= _ROUNDING * np.abs(eigenvalues[:, -1:])] = 0
+    aside = np.arange(jacobians.shape[1]) < free[:, None]
+    eigenvalues[aside] = 0
+    leading = np.where(aside, -np.inf, eigenvalues.real).argmax(axis=1)
+    return eigenvalues, eigenvalues[np.arange(len(free)), leading]
 
 
 def describe(
-    problem: Problem, state: Array, directions: Array | None = None, jacobian: Array | None = None
+    problem: Problem,
+    state: Array,
+    directions: Array | None = None,
+    jacobian: Array | None = None,
+    *,
+    partly: bool = False,
 ) -> Equilibrium:
-    """Classify a state at rest. `directions` has one row for each free direction."""
+    """Classify a state at rest, given in the model's array order. `directions` has a row for each free one."""
     model = problem.model
     directions = np.empty((0, len(state))) if directions is None else np.reshape(directions, (-1, len(state)))
     if jacobian is None:
         jacobian = problem.equations.jacobian(state, problem.constants)
-    eigenvalues = np.linalg.eigvals(jacobian).astype(complex)
-    eigenvalues.real[np.abs(eigenvalues.real) <= _ROUNDING * np.abs(eigenvalues).max()] = 0
-    by_size = np.argsort(np.abs(eigenvalues), kind="stable")
-    eigenvalues[by_size[: len(directions)]] = 0
-    leading = eigenvalues[by_size[len(directions) :]].real
-    stability: Stability = "unstable" if np.any(leading > 0) else "stable"
-    if stability == "stable" and (np.any(leading == 0) or not leading.size):
-        stability = "neutral"
+    (eigenvalues,), (leading,) = spectra(jacobian[None], np.array([len(directions)]))
+    order = [model.states.index(name) for name in model.shown]
     return Equilibrium(
-        kind_of(dict(zip(model.populations, state > 0, strict=False))),
-        dict(zip(model.states, (state + 0.0).tolist(), strict=True)),
+        kind_of(model, state[: len(model.populations)] > 0),
+        dict(zip(model.shown, (state[order] + 0.0).tolist(), strict=True)),
         np.sort_complex(eigenvalues),
-        stability,
+        "stable" if leading.real < 0 else "unstable" if leading.real > 0 else "neutral",
         len(directions),
-        jacobian,
-        _directions=directions,
+        jacobian[order][:, order],
+        _directions=directions[:, order],
+        _model=model,
+        _partly=bool(partly),
     )
 
 
-def kind_of(present: Mapping[str, bool]) -> Kind:
-    if all(present.values()):
+def kind_of(model: Model, present: Array) -> Kind:
+    """From whether each population is present."""
+    if present.all():
         return "coexistence"
-    if not any(present.values()):
+    if not present.any():
         return "extinction"
-    only_prey = all(here == name.startswith("prey") for name, here in present.items())
+    only_prey = present.tolist() == [name not in model.consumers for name in model.populations]
     return "exclusion" if only_prey else "partial"

@@ -1,0 +1,131 @@
+"""Find where residents rest: from scattered guesses, then by letting species come and go one at a time."""
+
+from itertools import product
+
+import numpy as np
+
+from coevo.analysis.equilibria.absent import perches
+from coevo.analysis.equilibria.cases import Cases, owners
+from coevo.analysis.equilibria.newton import Checkpoint, linearised, settle
+from coevo.analysis.equilibria.rests import Rests, families, feasible, slid, tabulate
+from coevo.arrays import Array
+
+#: With more populations, not every subset of them is tried.
+EVERY_SUBSET_UP_TO = 6
+_ITERATIONS = 24
+#: An invader's first density, as a share of its unit.
+INVADER = 0.03
+#: In units beyond the reach: how far along a family its stability is sampled.
+_FAMILY_SPREAD = 3.0
+
+
+def solved(cases: Cases, case: Array, guesses: Array, checkpoint: Checkpoint) -> Rests:
+    """The distinct rests that the guesses lead to."""
+    these = cases.take(case)
+    guesses = np.where(these.movable, guesses, these.start)
+    state, converged = settle(these, guesses, these.residents(guesses), _ITERATIONS, checkpoint)
+    kept = np.flatnonzero(converged & feasible(these, state, guesses))
+    rests = tabulate(these.take(kept), case[kept], state[:, kept])[0]
+    return rests.take(rests.distinct())
+
+
+def assemble(
+    cases: Cases, guesses: int, random: np.random.Generator, checkpoint: Checkpoint, *, rounds: int
+) -> Rests:
+    """The rests of every case, from about so many `guesses` each and as many more in each further round."""
+    count = cases.start.shape[1]
+    rests = fresh = solved(cases, *_scattered(cases, guesses, random), checkpoint)
+    for _ in range(rounds):
+        case, trial, promise = _neighbours(cases.take(fresh.case), fresh, random)
+        chosen = np.argsort(-promise, kind="stable")[: guesses * count]
+        every = rests + solved(cases, case[chosen], trial[:, chosen], checkpoint)
+        distinct = every.distinct()
+        rests, fresh = every.take(distinct), every.take(distinct[len(rests) :])
+        if not len(fresh):
+            break
+    return rests
+
+
+def _subsets(cases: Cases, guesses: int, random: np.random.Generator) -> Array:
+    """Who is present in each guess. Every subset has a turn, and those with more traits to place have more."""
+    model = cases.model
+    count, owner = len(model.populations), owners(model)
+    eats = np.isin(model.populations, model.consumers)
+    if count > EVERY_SUBSET_UP_TO:
+        one = np.eye(count, dtype=bool)
+        usual = np.array([eats & False, ~eats, eats | True, *one, *(one[eats] | ~eats)])
+        more = random.random((max(guesses - len(usual), 0), count))
+        return np.vstack([usual, more < random.random((len(more), 1))]).T
+    subsets = np.array(list(product([False, True], repeat=count)), bool).reshape(2**count, count)
+    unknowns = subsets[:, owner[owner >= 0]].sum(axis=1) + np.sum(owner < 0)
+    weights = np.where(subsets[:, eats].any(axis=1) & ~subsets[:, ~eats].any(axis=1), 0.1, 1) * unknowns**2
+    turns = np.ceil(guesses * weights / weights.sum()).astype(int)
+    return np.vstack([subsets, np.repeat(subsets, turns, axis=0)]).T
+
+
+def _scattered(cases: Cases, guesses: int, random: np.random.Generator) -> tuple[Array, Array]:
+    count, first = len(cases.model.populations), cases.model.first_trait
+    present = _subsets(cases, guesses, random)
+    case = np.repeat(np.arange(cases.start.shape[1]), present.shape[1])
+    these = cases.take(case)
+    state = _strewn(these, random.uniform(0.3, 1.3, len(case)), random)
+    # Most lie near the usual size, and a few are orders of magnitude off.
+    decades = np.where(random.random(len(case)) < 0.8, 0.4, 2.0)
+    state[:first] = these.unit[:first] * 10 ** (decades * random.normal(size=(first, len(case))))
+    state[count:first] *= random.choice([1, 1, -1], (first - count, len(case)))
+    state[:count] *= np.tile(present, cases.start.shape[1])
+    return case, state
+
+
+def _strewn(cases: Cases, spread: Array | float, random: np.random.Generator) -> Array:
+    shape = cases.centre.shape
+    return cases.centre + cases.reach * random.uniform(-1, 1, shape) + spread * cases.unit * random.normal(size=shape)
+
+
+def _neighbours(cases: Cases, rests: Rests, random: np.random.Generator) -> tuple[Array, Array, Array]:
+    """Guesses one step from each rest, with their cases and how promising each is.
+
+    An absent species enters, alone or in place of a resident; a resident leaves; or the traits are jolted.
+    """
+    model, state = cases.model, rests.state
+    count, owner = len(model.populations), owners(model)
+    found = perches(cases, state)
+    peaks = np.flatnonzero(found.attracts)
+    placed = state[:, found.column[peaks]]
+    placed[found.trait[peaks], np.arange(len(peaks))] = found.place[peaks]
+    species, column = np.nonzero(state[:count] == 0)
+    entering = np.hstack([placed, state[:, column]])
+    species, column = np.r_[owner[found.trait[peaks]], species], np.r_[found.column[peaks], column]
+    entries = np.arange(len(column))
+    grows = model.equations.rates_at(entering, cases.constants[:, column])[species, entries] > 0
+    entering[species, entries] = INVADER * cases.unit[species, column]
+
+    parents, columns = np.hstack([state, entering[:, grows]]), np.r_[np.arange(len(rests)), column[grows]]
+    leaver, parent = np.nonzero(parents[:count])
+    leaving = parents[:, parent]
+    leaving[leaver, np.arange(len(parent))] = 0
+
+    jolts = np.repeat(np.arange(len(rests)), 2 * bool(model.traits))
+    jolted = state[:, jolts]
+    jolted[model.first_trait :] += (cases.unit[:, jolts] * random.normal(size=jolted.shape))[model.first_trait :]
+
+    origin = np.r_[column, columns[parent], jolts]
+    promise = np.r_[2.0 * grows, np.zeros(len(parent) + len(jolts))] + 1.5 * random.random(len(origin))
+    return rests.case[origin], np.hstack([entering, leaving, jolted]), promise
+
+
+def along_families(
+    cases: Cases, state: Array, samples: int, random: np.random.Generator, checkpoint: Checkpoint
+) -> tuple[Array, Array]:
+    """Other points of the family through each state, and the column that each belongs to."""
+    along = families(cases, state, linearised(cases, state, cases.residents(state))[0]).along
+    column = np.repeat(np.arange(state.shape[1]), samples)
+    these, origin = cases.take(column), state[:, column]
+    first = cases.model.first_trait
+    target = _strewn(these, _FAMILY_SPREAD * random.uniform(0.1, 1, len(column)), random)
+    target[:first] = these.unit[:first] * 10 ** random.normal(size=(first, len(column)))
+    unknown = these.residents(origin)
+    guesses = origin + slid(along[column], target - origin, these.scale(origin)) * unknown
+    moved, converged = settle(these, guesses, unknown, _ITERATIONS // 2, checkpoint)
+    kept = converged & feasible(these, moved, origin)
+    return column[kept], moved[:, kept]

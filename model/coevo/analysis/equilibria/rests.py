@@ -1,0 +1,143 @@
+"""A table of states at which the residents rest, and how to tell two of them apart."""
+
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from coevo.analysis.equilibria.cases import Cases
+from coevo.analysis.equilibria.newton import linearised
+from coevo.arrays import Array
+
+#: States closer than this, as a share of their scale, are one.
+SAME = 1e-5
+#: A density below this share of its unit is a species that is absent.
+_ABSENT = 1e-9
+#: A scaled singular value or residual below this is zero.
+_NULL = 1e-7
+#: No matrix with a larger determinant has such a singular value.
+_REGULAR = 1e-4
+#: In units: far enough along a family to feel it curve, near enough that it has not curved much.
+_NUDGE = 0.05
+#: In units from the centre: where a family of traits must also be at rest, if it is real.
+_FAR_ALONG = (-1.7, 0.0, 1.3)
+
+
+@dataclass(frozen=True)
+class Rests:
+    """One column for each rest. The traits of absent species play no part in what makes two the same.
+
+    `free` counts the directions in which the residents can move and stay at rest. `mark` is the state
+    without whatever varies in those directions, so it is the same all along a family.
+    """
+
+    case: Array
+    state: Array
+    present: Array  #: one bit for each population
+    free: Array
+    mark: Array
+    scale: Array
+
+    def __len__(self) -> int:
+        return len(self.case)
+
+    def take(self, columns: Array) -> "Rests":
+        return Rests(*(getattr(self, field.name)[..., columns] for field in fields(self)))
+
+    def __add__(self, other: "Rests") -> "Rests":
+        both = ((getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
+        return Rests(*(np.concatenate(pair, axis=-1) for pair in both))
+
+    @property
+    def key(self) -> Array:
+        """Equal for rests of one case with the same species. It has room for 2²² cases of 40 species."""
+        return self.case << 40 | self.present
+
+    def distances(self, mine: Array, other: "Rests", theirs: Array) -> Array:
+        """Between pairs of columns, as a share of their scale."""
+        return (np.abs(self.mark[:, mine] - other.mark[:, theirs]) / self.scale[:, mine]).max(axis=0)
+
+    def first_of_each(self) -> Array:
+        """For each column, the first one that is the same rest."""
+        first, left, key = np.arange(len(self)), np.argsort(self.key, kind="stable"), self.key
+        while left.size:
+            leaders = left[np.searchsorted(key[left], key[left])]
+            same = ~(self.distances(left, self, leaders) > SAME)
+            first[left[same]] = leaders[same]
+            left = left[~same]
+        return first
+
+    def distinct(self) -> Array:
+        return np.flatnonzero(self.first_of_each() == np.arange(len(self)))
+
+
+def presence(densities: Array) -> Array:
+    return (1 << np.arange(len(densities), dtype=np.int64)) @ (densities != 0)
+
+
+def feasible(cases: Cases, state: Array, guesses: Array) -> Array:
+    """Whether every species that was present in the guess still is."""
+    count = len(cases.model.populations)
+    return ((state > _ABSENT * cases.unit) == (guesses != 0))[:count].all(axis=0)
+
+
+class Families(NamedTuple):
+    """`along` (cases, n, n) projects a scaled change on the directions in which the residents stay at rest."""
+
+    free: Array
+    along: Array
+    straight: Array
+    real: Array
+
+
+def families(cases: Cases, state: Array, slopes: Array) -> Families:
+    """The family through each rest, from its scaled Jacobian."""
+    _, sizes, rows = np.linalg.svd(slopes)
+    null = rows * (sizes < _NULL)[:, :, None]
+    along, free = null.mT @ null, (sizes < _NULL).sum(axis=1)
+    scale, first, unknown = cases.scale(state), cases.model.first_trait, cases.residents(state)
+    heading = along @ np.sqrt(np.arange(2.0, len(state) + 2))
+    heading = (heading / np.linalg.norm(heading, axis=1, keepdims=True)).T * scale * unknown
+
+    def unrest(these: Array, trial: Array) -> tuple[Array, Array]:
+        return linearised(cases.take(these), trial[:, these], unknown[:, these])
+
+    singular = np.flatnonzero(free)
+    straight, real = np.zeros(len(free), bool), np.ones(len(free), bool)
+    moved, residuals = unrest(singular, state + _NUDGE * heading)
+    straight[singular] = np.abs(residuals).max(axis=1, initial=0) < _NULL
+    # At a fold the residual grows in just the direction that no step can mend.
+    if (bent := np.flatnonzero(~straight[singular] & np.isfinite(moved).all(axis=(1, 2)))).size:
+        mendable = slopes[singular[bent]] @ np.linalg.pinv(slopes[singular[bent]], rcond=_NULL)
+        stuck = residuals[bent] - (mendable @ residuals[bent, :, None])[:, :, 0]
+        fold = np.abs(stuck).max(axis=1) > 0.5 * np.abs(residuals[bent]).max(axis=1)
+        free[singular[bent[fold]]], along[singular[bent[fold]]] = 0, 0
+    # Two groups so far apart that their effect on each other is lost in rounding seem free to move.
+    # But a family that is straight anywhere is straight everywhere, so also where they would meet.
+    straight &= np.abs(along[:, :first]).max(axis=(1, 2), initial=0) < SAME
+    if (lines := np.flatnonzero(straight)).size:
+        nearest = state + slid(along, cases.centre - state, scale) * unknown
+        for distance in _FAR_ALONG:
+            real[lines] &= np.abs(unrest(lines, nearest + distance * heading)[1]).max(axis=1) < _NULL
+    return Families(free, along, straight, real)
+
+
+def slid(along: Array, change: Array, scale: Array) -> Array:
+    """The part of each change that lies along the family."""
+    return np.einsum("cij,jc->ic", along, change / scale) * scale
+
+
+def tabulate(cases: Cases, case: Array, state: Array) -> tuple[Rests, Array]:
+    """The real rests among converged states, and their columns. `cases` has a column for each state."""
+    unknown, scale = cases.residents(state), cases.scale(state)
+    slopes = linearised(cases, state, unknown)[0]
+    real = np.isfinite(slopes).all(axis=(1, 2))
+    free, mark = np.zeros(len(case), int), np.where(unknown, state, 0)
+    if (odd := np.flatnonzero(real & (np.abs(np.linalg.det(slopes)) < _REGULAR))).size:
+        found = families(cases.take(odd), state[:, odd], slopes[odd])
+        free[odd], real[odd] = found.free, found.real
+        nearest = mark[:, odd] + slid(found.along, cases.centre[:, odd] - mark[:, odd], scale[:, odd])
+        varies = np.abs(found.along).max(axis=2).T > SAME
+        mark[:, odd] = np.where(found.straight, nearest, np.where(varies, 0, mark[:, odd])) * unknown[:, odd]
+    present = presence(state[: len(cases.model.populations)])
+    return Rests(case, state, present, free, mark, scale).take(kept := np.flatnonzero(real)), kept
