@@ -6,17 +6,23 @@ import numpy as np
 
 from coevo.analysis.equilibria.absent import perches
 from coevo.analysis.equilibria.cases import Cases, owners
-from coevo.analysis.equilibria.newton import Checkpoint, linearised, settle
-from coevo.analysis.equilibria.rests import Rests, families, feasible, slid, tabulate
+from coevo.analysis.equilibria.newton import Checkpoint, settle
+from coevo.analysis.equilibria.relaxation import relax
+from coevo.analysis.equilibria.rests import Rests, feasible, tabulate
 from coevo.arrays import Array
+from coevo.equations import Model
 
 #: With more populations, not every subset of them is tried.
 EVERY_SUBSET_UP_TO = 6
 _ITERATIONS = 24
 #: An invader's first density, as a share of its unit.
 INVADER = 0.03
-#: In units beyond the reach: how far along a family its stability is sampled.
-_FAMILY_SPREAD = 3.0
+
+
+def usual_guesses(model: Model) -> int:
+    """More states hide more equilibria, until the cost of each guess calls for fewer again."""
+    size = len(model.states)
+    return min(3 * size**2, 600_000 // size**3) + 30
 
 
 def solved(cases: Cases, case: Array, guesses: Array, checkpoint: Checkpoint) -> Rests:
@@ -30,11 +36,14 @@ def solved(cases: Cases, case: Array, guesses: Array, checkpoint: Checkpoint) ->
 
 
 def assemble(
-    cases: Cases, guesses: int, random: np.random.Generator, checkpoint: Checkpoint, *, rounds: int
+    cases: Cases, guesses: int, runs: int, rounds: int, random: np.random.Generator, checkpoint: Checkpoint
 ) -> Rests:
-    """The rests of every case, from about so many `guesses` each and as many more in each further round."""
+    """The rests of every case, from so many `guesses` and `runs` each, and as many guesses in each round."""
     count = cases.start.shape[1]
-    rests = fresh = solved(cases, *_scattered(cases, guesses, random), checkpoint)
+    case, trial = _scattered(cases, _subsets(cases, guesses, random), random)
+    run, start = _scattered(cases, np.ones((len(cases.model.populations), runs), bool), random)
+    ends = relax(cases.take(run), start, checkpoint)
+    rests = fresh = solved(cases, np.r_[case, run], np.hstack([trial, ends]), checkpoint)
     for _ in range(rounds):
         case, trial, promise = _neighbours(cases.take(fresh.case), fresh, random)
         chosen = np.argsort(-promise, kind="stable")[: guesses * count]
@@ -63,23 +72,19 @@ def _subsets(cases: Cases, guesses: int, random: np.random.Generator) -> Array:
     return np.vstack([subsets, np.repeat(subsets, turns, axis=0)]).T
 
 
-def _scattered(cases: Cases, guesses: int, random: np.random.Generator) -> tuple[Array, Array]:
+def _scattered(cases: Cases, present: Array, random: np.random.Generator) -> tuple[Array, Array]:
     count, first = len(cases.model.populations), cases.model.first_trait
-    present = _subsets(cases, guesses, random)
     case = np.repeat(np.arange(cases.start.shape[1]), present.shape[1])
     these = cases.take(case)
-    state = _strewn(these, random.uniform(0.3, 1.3, len(case)), random)
+    shape, spread = these.centre.shape, random.uniform(0.3, 2.0, len(case))
+    state = these.centre + these.reach * random.uniform(-1, 1, shape)
+    state += spread * these.unit * random.normal(size=shape)
     # Most lie near the usual size, and a few are orders of magnitude off.
     decades = np.where(random.random(len(case)) < 0.8, 0.4, 2.0)
     state[:first] = these.unit[:first] * 10 ** (decades * random.normal(size=(first, len(case))))
     state[count:first] *= random.choice([1, 1, -1], (first - count, len(case)))
     state[:count] *= np.tile(present, cases.start.shape[1])
-    return case, state
-
-
-def _strewn(cases: Cases, spread: Array | float, random: np.random.Generator) -> Array:
-    shape = cases.centre.shape
-    return cases.centre + cases.reach * random.uniform(-1, 1, shape) + spread * cases.unit * random.normal(size=shape)
+    return case, np.where(these.movable, state, these.start)
 
 
 def _neighbours(cases: Cases, rests: Rests, random: np.random.Generator) -> tuple[Array, Array, Array]:
@@ -112,20 +117,3 @@ def _neighbours(cases: Cases, rests: Rests, random: np.random.Generator) -> tupl
     origin = np.r_[column, columns[parent], jolts]
     promise = np.r_[2.0 * grows, np.zeros(len(parent) + len(jolts))] + 1.5 * random.random(len(origin))
     return rests.case[origin], np.hstack([entering, leaving, jolted]), promise
-
-
-def along_families(
-    cases: Cases, state: Array, samples: int, random: np.random.Generator, checkpoint: Checkpoint
-) -> tuple[Array, Array]:
-    """Other points of the family through each state, and the column that each belongs to."""
-    along = families(cases, state, linearised(cases, state, cases.residents(state))[0]).along
-    column = np.repeat(np.arange(state.shape[1]), samples)
-    these, origin = cases.take(column), state[:, column]
-    first = cases.model.first_trait
-    target = _strewn(these, _FAMILY_SPREAD * random.uniform(0.1, 1, len(column)), random)
-    target[:first] = these.unit[:first] * 10 ** random.normal(size=(first, len(column)))
-    unknown = these.residents(origin)
-    guesses = origin + slid(along[column], target - origin, these.scale(origin)) * unknown
-    moved, converged = settle(these, guesses, unknown, _ITERATIONS // 2, checkpoint)
-    kept = converged & feasible(these, moved, origin)
-    return column[kept], moved[:, kept]

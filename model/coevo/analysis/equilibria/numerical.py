@@ -5,19 +5,20 @@ from itertools import islice, product
 
 import numpy as np
 
-from coevo.analysis.equilibria.absent import Perches, perches, sheltered
-from coevo.analysis.equilibria.assembly import EVERY_SUBSET_UP_TO, along_families, assemble, solved
+from coevo.analysis.equilibria.absent import Perches, perches
+from coevo.analysis.equilibria.assembly import EVERY_SUBSET_UP_TO, assemble, solved, usual_guesses
 from coevo.analysis.equilibria.cases import Cases
-from coevo.analysis.equilibria.judging import flat_traits, leading
+from coevo.analysis.equilibria.judging import flat_traits
+from coevo.analysis.equilibria.lines import representatives
 from coevo.analysis.equilibria.newton import Checkpoint, linearised, settle
-from coevo.analysis.equilibria.rests import Rests, families, slid
+from coevo.analysis.equilibria.rests import Rests
 from coevo.analysis.stability import Equilibrium, describe
 from coevo.arrays import Array
 from coevo.integration import Problem, SimulationError, simulate
 from coevo.scenario import Scenario, model_of, values_of
 
 _ROUNDS = 6
-_FAMILY_SAMPLES = 96
+_FAMILY_SAMPLES = 64
 #: Where absent species' traits can rest in more ways, only the fittest and the stable ways are listed.
 _PLACINGS_LISTED = 3
 _STABLE_PLACINGS_LISTED = 16
@@ -25,21 +26,20 @@ _STABLE_PLACINGS_LISTED = 16
 _ROUNDING = 1e-12
 
 
-def search(scenario: Scenario, checkpoint: Checkpoint = lambda: None) -> list[Equilibrium]:
-    """`checkpoint` is called often, and may raise to cancel."""
+def search(scenario: Scenario, checkpoint: Checkpoint = lambda: None, *, effort: float = 1) -> list[Equilibrium]:
+    """`checkpoint` is called often, and may raise to cancel. `effort` scales the number of guesses."""
     model, random = model_of(scenario), np.random.default_rng(0)
     with np.errstate(all="ignore"):
         cases = Cases.of(model, values_of(scenario)[:, None])
         if not np.isfinite(cases.constants).all():
             return []
-        size = len(model.states)
-        guesses = min(6 * size**2 + 40, 1_000_000 // size**3 + 40)
-        rests = assemble(cases, guesses, random, checkpoint, rounds=_ROUNDS)
+        guesses = int(effort * usual_guesses(model)) + 1
+        rests = assemble(cases, guesses, guesses, _ROUNDS, random, checkpoint)
         if len(model.populations) > EVERY_SUBSET_UP_TO:
             rests += _ends_of_the_run(scenario, cases, checkpoint)
             rests = rests.take(rests.distinct())
         cases = cases.take(rests.case)
-        state, partly = _representatives(cases, rests, random, checkpoint)
+        state, partly = representatives(cases, rests, _FAMILY_SAMPLES, random, checkpoint)
         return list(_described(Problem.of(scenario), cases, state, partly, rests.free, checkpoint))
 
 
@@ -54,35 +54,6 @@ def _ends_of_the_run(scenario: Scenario, cases: Cases, checkpoint: Checkpoint) -
     guesses = np.repeat(np.column_stack([path[:, -1], path[:, len(run.time) // 2 :].mean(axis=1)]), 3, axis=1)
     guesses[:count] *= guesses[:count] > cases.unit[:count] * np.tile([1e-2, 1e-4, 1e-8], 2)
     return solved(cases, np.zeros(6, int), guesses, checkpoint)
-
-
-def _representatives(
-    cases: Cases, rests: Rests, random: np.random.Generator, checkpoint: Checkpoint
-) -> tuple[Array, Array]:
-    """A state for each rest, and whether it stands for a family that is stable only in part.
-
-    A family is shown by its point nearest the centre, or else by one well inside its stable part.
-    """
-    state = np.where(cases.absent_traits(rests.state), cases.start, rests.state)
-    partly = np.zeros(len(rests), bool)
-    if not (lines := np.flatnonzero(rests.free)).size:
-        return state, partly
-    cases, points = cases.take(lines), state[:, lines]
-    unknown = cases.residents(points)
-    found = families(cases, points, linearised(cases, points, unknown)[0])
-    points += slid(found.along, cases.centre - points, cases.scale(points)) * (unknown & found.straight)
-    column, samples = along_families(cases, points, _FAMILY_SAMPLES, random, checkpoint)
-    column, samples = np.r_[np.arange(len(lines)), column], np.hstack([points, samples])
-    these = cases.take(column)
-    placed, on_peaks = sheltered(these, samples, perches(these, samples))
-    rate = np.where(on_peaks, leading(these, placed, rests.free[lines][column]).real, np.inf)
-    for k, line in enumerate(lines):
-        stable, unstable = np.flatnonzero((column == k) & (rate < 0)), (column == k) & (rate > 0)
-        partly[line] = stable.size and unstable.any()
-        if stable.size and (partly[line] or not rate[k] < 0):
-            points[:, k] = samples[:, stable[rate[stable].argmin()]]
-    state[:, lines] = points
-    return state, partly
 
 
 def _placings(found: Perches, entries: Array, absent: Array, *, only_stable: bool) -> list[tuple[int, ...]]:
