@@ -9,7 +9,7 @@ from coevo import Run
 from coevo.analysis.stability import Equilibrium
 from coevo.arrays import Array
 from coevo.integration import Problem
-from coevo_app.figures import style
+from coevo_app.figures import live, style
 from coevo_app.figures.phase import direction_arrows, equilibrium_markers
 from coevo_app.figures.series import GHOST, mark_unfinished
 from coevo_app.figures.style import Figure, Trace
@@ -99,9 +99,18 @@ def plane(
     for orbit in (*orbits, run):
         x, y = _orbit(orbit, window)
         main = orbit is run
+        start = None if main else {name: orbit.scenario[name] for name in (window.x, window.y)}
         traces += [
-            style.line(x, y, style.INDIGO, width=2 if main else 1, meta="orbit"),
-            direction_arrows(x, y, style.INDIGO, 3 if main else 2),
+            style.line(
+                x,
+                y,
+                style.INDIGO,
+                width=2 if main else 1,
+                meta="orbit",
+                live=live.path(window.x, window.y, of=start),
+            ),
+            direction_arrows(x, y, style.INDIGO, 3 if main else 2)
+            | {"live": live.arrows(window.x, window.y, 3 if main else 2, of=start)},
             style.markers(
                 x[:1],
                 y[:1],
@@ -109,6 +118,7 @@ def plane(
                 symbol="square",
                 size=9 if main else 6,
                 name="start" if main else None,
+                live=live.here(window.x, window.y) if main else None,
             ),
         ]
     traces += equilibrium_markers(equilibria, window.x, window.y)

@@ -8,7 +8,7 @@ from contourpy import contour_generator
 from coevo.analysis.axis import Axis
 from coevo.analysis.regions import Criteria
 from coevo.arrays import Array
-from coevo_app.figures import style
+from coevo_app.figures import live, style
 from coevo_app.figures.placing import roomiest
 from coevo_app.figures.style import Figure, Trace
 
@@ -54,8 +54,22 @@ def backdrop(x: Axis, y: Axis, criteria: Criteria, *, border: str | None = None)
     return [*fills, *_margin_contours(x, y, np.where(first > 0, margin, np.nan)), *borders, threshold, *names]
 
 
-def regions(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], here: tuple[float, float]) -> Figure:
-    point = style.markers([here[0]], [here[1]], style.RED, symbol="diamond", size=13, name="you are here")
+def regions(
+    traces: list[Trace],
+    x: dict[str, Any],
+    y: dict[str, Any],
+    here: tuple[float, float],
+    names: tuple[str, str],
+) -> Figure:
+    point = style.markers(
+        [here[0]],
+        [here[1]],
+        style.RED,
+        symbol="diamond",
+        size=13,
+        name="you are here",
+        live=live.here(*names),
+    )
     return style.figure([*traces, point], x | {"showgrid": False}, y | {"showgrid": False})
 
 

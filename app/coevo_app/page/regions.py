@@ -105,6 +105,6 @@ def regions(page: Page) -> Node:
         "against",
         view_select(page, "regions-x", "Across the stability regions", names, x.name, hide_label=True),
     ]
-    figure = drawing.regions(backdrop, axes[0], axes[1], here)
+    figure = drawing.regions(backdrop, axes[0], axes[1], here, (x.name, y.name))
     hint = "Contours: stability margin f. " * pairwise.applies(scenario) + "Click or drag to move."
     return plot(page, "regions", "Stability", figure, summary, tools=tools, pick=pick, drag=True, hint=hint)

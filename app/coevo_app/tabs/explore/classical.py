@@ -74,7 +74,12 @@ def plane(page: Page) -> Node:
     )
 
     def add_orbit(*point: float) -> None:
-        page.set_view("orbits", [*_starts(page), [scenario[window.x], scenario[window.y]]][-_MOST_ORBITS:])
+        # A whole drag adds one orbit.
+        if not page.memory.get("placing"):
+            page.set_view(
+                "orbits", [*_starts(page), [scenario[window.x], scenario[window.y]]][-_MOST_ORBITS:]
+            )
+        page.memory["placing"] = page.dragging
         page.set(
             {name: float(f"{max(value, 0):.4g}") for name, value in zip(_axes(scenario), point, strict=True)}
         )
@@ -98,8 +103,10 @@ def plane(page: Page) -> Node:
         style="quiet",
     )
     lines = "A species holds steady on its nullcline." if border is None else "Solid line: the separatrix."
-    hint = f"Click to add an orbit. {lines}"
-    node = plot(page, "phase", "Phase plane", figure, summary, tools=clear, pick=add_orbit, hint=hint)
+    hint = f"Click or drag to add an orbit. {lines}"
+    node = plot(
+        page, "phase", "Phase plane", figure, summary, tools=clear, pick=add_orbit, drag=True, hint=hint
+    )
     node.attributes["class"] += " tall"
     # The field needs the height on a phone and in a lesson too.
     node.attributes["style"] = "min-height: 27em"

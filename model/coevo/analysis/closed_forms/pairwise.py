@@ -10,7 +10,7 @@ from coevo.arrays import Array
 from coevo.errors import InputError
 from coevo.integration import Problem
 from coevo.models import capacity_tradeoff, coevolution, stabilizing_selection
-from coevo.scenario import Scenario, model_of, values_of
+from coevo.scenario import Scenario, after_events, model_of, values_of
 
 _SYSTEMS = (coevolution.SYSTEM, stabilizing_selection.SYSTEM, capacity_tradeoff.SYSTEM)
 
@@ -120,6 +120,7 @@ class ArmsRace(NamedTuple):
 
 def arms_race(scenario: Scenario) -> ArmsRace | None:
     """The arms race of a Model 1 pair, which exists where coexistence is feasible but unstable; else None."""
+    scenario = after_events(scenario)
     if model_of(scenario).system is not coevolution.SYSTEM or not is_generic(scenario):
         return None
     pair = Pair.of(scenario)
@@ -134,7 +135,7 @@ def arms_race(scenario: Scenario) -> ArmsRace | None:
 def speed_threshold(scenario: Scenario) -> float | None:
     """The σ_G/β_G above which a pair's coexistence is stable: 0 if at any ratio, None if it cannot exist."""
     _require_pair(scenario)
-    pair = Pair.of(scenario)
+    pair = Pair.of(after_events(scenario))
     return float(np.sqrt(max(float(pair.threshold), 0))) if pair.feasible else None
 
 
@@ -142,6 +143,7 @@ def _require_pair(scenario: Scenario) -> None:
     if not applies(scenario):
         size = " × ".join(map(str, model_of(scenario).sizes))
         raise InputError(
-            f"{scenario.model} at {size} has no closed-form threshold. It exists for one predator and one "
-            f"prey in {', '.join(system.name for system in _SYSTEMS)}. Use coevo.bifurcations instead."
+            f"{scenario.model} {f'at {size}' if size else 'as text'} has no closed-form threshold. "
+            "It exists for one predator and one prey in "
+            f"{', '.join(system.name for system in _SYSTEMS)}. Use coevo.bifurcations instead."
         )

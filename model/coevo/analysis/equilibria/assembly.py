@@ -56,7 +56,7 @@ def assemble(
 
 
 def _subsets(cases: Cases, guesses: int, random: np.random.Generator) -> Array:
-    """Who is present in each guess. Every subset has a turn, and those with more traits to place have more."""
+    """Who is present in each guess. Every subset has a turn, and those with more unknowns have more."""
     model = cases.model
     count, owner = len(model.populations), owners(model)
     eats = np.isin(model.populations, model.consumers)
@@ -112,7 +112,9 @@ def _neighbours(cases: Cases, rests: Rests, random: np.random.Generator) -> tupl
 
     jolts = np.repeat(np.arange(len(rests)), 2 * bool(model.traits))
     jolted = state[:, jolts]
-    jolted[model.first_trait :] += (cases.unit[:, jolts] * random.normal(size=jolted.shape))[model.first_trait :]
+    jolted[model.first_trait :] += (cases.unit[:, jolts] * random.normal(size=jolted.shape))[
+        model.first_trait :
+    ]
 
     origin = np.r_[column, columns[parent], jolts]
     promise = np.r_[2.0 * grows, np.zeros(len(parent) + len(jolts))] + 1.5 * random.random(len(origin))

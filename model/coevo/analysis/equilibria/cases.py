@@ -10,11 +10,24 @@ from sympy import Add
 
 from coevo.arrays import Array
 from coevo.equations import Model
+from coevo.errors import InputError
+from coevo.scenario import Scenario, after_events, model_of, require_scenario
 
 #: The distance over which a trait matters, where no Gaussian says.
 _USUAL_WIDTH = 0.5
 #: An intercept this small beside the rate is rounding error.
 _ROUNDING = 1e-9
+
+
+def at_last(scenario: Scenario) -> Scenario:
+    """The constant conditions that hold after the last event, which equilibria need."""
+    require_scenario(scenario)
+    if not model_of(scenario).autonomous:
+        raise InputError(
+            "These equations hold the time t, so conditions never stay constant and there are no equilibria. "
+            "Simulate the model instead, or put a parameter in place of t."
+        )
+    return after_events(scenario)
 
 
 @lru_cache(maxsize=256)

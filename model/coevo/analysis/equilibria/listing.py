@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from coevo.analysis.closed_forms import apparent, competition, lotka_volterra, pairwise
+from coevo.analysis.equilibria.cases import at_last
 from coevo.analysis.equilibria.numerical import search
 from coevo.analysis.stability import Equilibrium
 from coevo.integration import Problem
@@ -23,7 +24,7 @@ _KINDS = ("extinction", "partial", "exclusion", "coexistence")
 def equilibria(scenario: Scenario) -> list[Equilibrium]:
     """The equilibria with no negative density, from the fewest species to the most.
 
-    Communities and models without a closed form are searched numerically, so their list may be incomplete.
+    They are those of the parameters after the last event. Without a closed form they come from a search.
     """
     exact = exact_equilibria(scenario)
     return in_order(search(scenario)) if exact is None else exact
@@ -31,6 +32,7 @@ def equilibria(scenario: Scenario) -> list[Equilibrium]:
 
 def exact_equilibria(scenario: Scenario) -> list[Equilibrium] | None:
     """The complete list, quickly, or None if it takes a search."""
+    scenario = at_last(scenario)
     for closed_form in _CLOSED_FORMS:
         try:
             with np.errstate(all="ignore"):
@@ -44,16 +46,22 @@ def exact_equilibria(scenario: Scenario) -> list[Equilibrium] | None:
 
 def in_order(found: list[Equilibrium]) -> list[Equilibrium]:
     def rank(equilibrium: Equilibrium) -> tuple[object, ...]:
-        model, state = equilibrium._model, equilibrium._vector.tolist()
-        absent = [value == 0 for value in state[: len(model.populations)]]
-        return absent.count(False), _KINDS.index(equilibrium.kind), absent, state[model.first_trait :], state
+        absent = [not present for present in equilibrium._present.values()]
+        traits = [equilibrium.state[name] for name in equilibrium.selection]
+        return (
+            absent.count(False),
+            _KINDS.index(equilibrium.kind),
+            absent,
+            traits,
+            *equilibrium.state.values(),
+        )
 
     return sorted(found, key=rank)
 
 
 def invasion_rates(scenario: Scenario, equilibrium: Equilibrium) -> dict[str, float]:
     """The per-capita growth of each absent species, at its trait in `equilibrium`. Above 0, it can invade."""
-    problem, model = Problem.of(scenario), model_of(scenario)
+    problem, model = Problem.of(at_last(scenario)), model_of(scenario)
     state = np.array([equilibrium.state[name] for name in model.states])
     rates = problem.equations.rates_at(state, problem.constants)
     growth = zip(model.populations, rates.tolist(), strict=False)

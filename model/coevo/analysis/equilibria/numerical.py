@@ -7,11 +7,11 @@ import numpy as np
 
 from coevo.analysis.equilibria.absent import Perches, perches
 from coevo.analysis.equilibria.assembly import EVERY_SUBSET_UP_TO, assemble, solved, usual_guesses
-from coevo.analysis.equilibria.cases import Cases
-from coevo.analysis.equilibria.judging import flat_traits
-from coevo.analysis.equilibria.lines import representatives
+from coevo.analysis.equilibria.cases import Cases, at_last
+from coevo.analysis.equilibria.judging import flat_traits, is_multiple
+from coevo.analysis.equilibria.lines import representatives, sample
 from coevo.analysis.equilibria.newton import Checkpoint, linearised, settle
-from coevo.analysis.equilibria.rests import Rests
+from coevo.analysis.equilibria.rests import SAME, Rests
 from coevo.analysis.stability import Equilibrium, describe
 from coevo.arrays import Array
 from coevo.integration import Problem, SimulationError, simulate
@@ -26,8 +26,11 @@ _STABLE_PLACINGS_LISTED = 16
 _ROUNDING = 1e-12
 
 
-def search(scenario: Scenario, checkpoint: Checkpoint = lambda: None, *, effort: float = 1) -> list[Equilibrium]:
+def search(
+    scenario: Scenario, checkpoint: Checkpoint = lambda: None, *, effort: float = 1
+) -> list[Equilibrium]:
     """`checkpoint` is called often, and may raise to cancel. `effort` scales the number of guesses."""
+    scenario = at_last(scenario)
     model, random = model_of(scenario), np.random.default_rng(0)
     with np.errstate(all="ignore"):
         cases = Cases.of(model, values_of(scenario)[:, None])
@@ -39,7 +42,7 @@ def search(scenario: Scenario, checkpoint: Checkpoint = lambda: None, *, effort:
             rests += _ends_of_the_run(scenario, cases, checkpoint)
             rests = rests.take(rests.distinct())
         cases = cases.take(rests.case)
-        state, partly = representatives(cases, rests, _FAMILY_SAMPLES, random, checkpoint)
+        state, partly = representatives(cases, sample(cases, rests, _FAMILY_SAMPLES, random, checkpoint))
         return list(_described(Problem.of(scenario), cases, state, partly, rests.free, checkpoint))
 
 
@@ -88,6 +91,9 @@ def _described(
     state[signed][(cases.movable & (np.abs(state) < _ROUNDING * cases.unit))[signed]] = 0
     jacobians = problem.equations.jacobian(state, cases.constants)
     loose = ~cases.movable | flat_traits(cases, state, jacobians)
+    multiple = is_multiple(cases, state) & (free[columns] == 0)
+    # A multiple root is found less precisely, so one on the boundary also turns up just inside it.
+    converged &= ~(multiple & ((state > 0) & (state < SAME * cases.unit))[: signed.start].any(axis=0))
     for k in np.flatnonzero(converged & np.isfinite(jacobians).all(axis=(1, 2))):
         directions = np.eye(len(state))[loose[:, k]]
         if count := free[columns[k]]:
@@ -95,6 +101,8 @@ def _described(
             unknown = (one.residents(point) | one.absent_traits(point)) & ~loose[:, k, None]
             null = np.linalg.svd(linearised(one, point, unknown)[0][0])[2][-count:]
             directions = np.vstack([directions, null * one.scale(point).T])
-        equilibrium = describe(problem, state[:, k], directions, jacobians[k], partly=partly[columns[k]])
+        equilibrium = describe(
+            problem, state[:, k], directions, jacobians[k], partly=partly[columns[k]], multiple=multiple[k]
+        )
         if not extra[k] or equilibrium.stability == "stable" or columns.count(columns[k]) <= _PLACINGS_LISTED:
             yield equilibrium

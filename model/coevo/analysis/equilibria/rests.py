@@ -82,7 +82,7 @@ def feasible(cases: Cases, state: Array, guesses: Array) -> Array:
 
 
 class Families(NamedTuple):
-    """`along` (cases, n, n) projects a scaled change on the directions in which the residents stay at rest."""
+    """`along` (cases, n, n) projects a scaled change on the directions in which residents stay at rest."""
 
     free: Array
     along: Array

@@ -12,7 +12,7 @@ from coevo.arrays import Array
 from coevo.errors import InputError, quoted
 from coevo.integration import SimulationError, simulate
 from coevo.limits import MAX_T_END
-from coevo.scenario import Scenario
+from coevo.scenario import Scenario, after_events
 
 _ROUNDING = 1e-12
 _LARGEST = 1e100
@@ -133,9 +133,12 @@ def respond(scenario: Scenario, equilibrium: Equilibrium, push: Array, points: i
     A push that would make a density negative stops at zero.
     """
     linear, rest = Linear.of(equilibrium.jacobian), np.array(list(equilibrium.state.values()))
-    start = np.maximum(rest + push, 0)
+    start = np.maximum(
+        rest + push, [0 if name in equilibrium._present else -np.inf for name in scenario.states]
+    )
     time = np.linspace(0, min(linear.duration, MAX_T_END), points)
-    pushed = scenario.replace(dict(zip(scenario.states, start.tolist(), strict=True)))
+    moved = dict(zip(scenario.states, start.tolist(), strict=True))
+    pushed = after_events(scenario).replace(moved, extinct_below=None)
     try:
         values = simulate(pushed, times=time, max_steps=50_000).values
     except SimulationError as error:
