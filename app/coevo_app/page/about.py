@@ -1,11 +1,10 @@
 """A scenario's title and notes, and whether they still describe it."""
 
 import re
-from functools import cache
 
-import coevo
 from coevo import Scenario
 from coevo.scenario import preset
+from coevo_app.page.catalogue import catalogue
 from coevo_app.ui.controls import text_field
 from coevo_app.ui.nodes import Node, h
 from coevo_app.ui.page import Page, same_values
@@ -13,15 +12,11 @@ from coevo_app.ui.page import Page, same_values
 _NOTES_IN_VIEW = 300
 
 
-@cache
-def every_preset() -> dict[str, Scenario]:
-    return {name: preset(name) for name in coevo.presets()}
-
-
 def changed_from(page: Page) -> Scenario | None:
     """The preset or file whose title the scenario still bears, if it no longer has its values."""
     scenario = page.scenario
-    namesakes = [one for one in (*every_preset().values(), page.work.origin) if one.title == scenario.title]
+    namesakes = [preset(name) for name, one in catalogue().items() if one.title == scenario.title]
+    namesakes += [page.work.origin] * (page.work.origin.title == scenario.title)
     if not scenario.title or not namesakes or same_values(namesakes[0], scenario):
         return None
     return namesakes[0]

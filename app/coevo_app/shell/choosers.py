@@ -1,11 +1,9 @@
 """The menus of models and presets."""
 
-from functools import cache
-
 from coevo import Scenario
 from coevo.models import SYSTEMS
-from coevo.scenario import model_of
-from coevo_app.page.about import every_preset
+from coevo.scenario import model_of, preset
+from coevo_app.page.catalogue import catalogue
 from coevo_app.ui.controls import select
 from coevo_app.ui.nodes import Node
 from coevo_app.ui.page import Page, same_values
@@ -18,31 +16,22 @@ _LONGEST_TITLE = 70
 
 
 def _listed_as(scenario: Scenario) -> str:
-    """The scenario's entry in the menu of models. A text model goes by the first preset with its text."""
+    """The scenario's entry in the menu of models. A text model goes by the preset with its text."""
     model = model_of(scenario)
     if model.text is None:
         return model.name if SYSTEMS.get(model.name) is model.system else _OWN
-    return next((name for name, one in every_preset().items() if model_of(one).text == model.text), _OWN)
+    return next((name for name, one in catalogue().items() if one.text == model.text.strip()), _OWN)
 
 
-@cache
 def _presets_of(entry: str) -> dict[str, Scenario]:
-    """The paper's figures first, then other pairs, then communities."""
-    found = {name: one for name, one in every_preset().items() if _listed_as(one) == entry}
-    return dict(sorted(found.items(), key=lambda item: (len(item[1].states), not item[0].startswith("fig"))))
+    return {name: preset(name) for name, one in catalogue().items() if (one.model or name) == entry}
 
 
-@cache
 def _models() -> dict[str, dict[str, str]]:
     """The titles of the models, under their headings."""
-    typed = {
-        name: one for name, one in every_preset().items() if name not in SYSTEMS and _listed_as(one) == name
-    }
     return {
         "From the papers": {name: system.title for name, system in SYSTEMS.items()},
-        "Classics, as equations to edit": {
-            name: one.title for name, one in sorted(typed.items(), key=lambda item: len(item[1].states))
-        },
+        "Classics, as equations to edit": {name: one.title for name, one in catalogue().items() if one.text},
     }
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from coevo import Scenario
 from coevo.equations import entry_name
 from coevo.limits import MAX_SPECIES
-from coevo.scenario import model_of, with_species_added, with_species_removed
+from coevo.scenario import model_of, preset, with_species_added, with_species_removed
 from coevo_app.figures.style import unmarked
 from coevo_app.page import panels
-from coevo_app.page.about import every_preset
+from coevo_app.page.catalogue import catalogue
 from coevo_app.page.sliders import parameter_slider
 from coevo_app.page.words import label, number
 from coevo_app.tabs.equilibria.view import equilibria_table
@@ -107,12 +107,16 @@ def community_tab(page: Page) -> Node:
 
 
 def _rivalry_note(page: Page) -> Node:
-    rivals = every_preset()[_COMPETING_PREY]
     return h(
         "p.note",
         "Each added prey has its own K. Prey do not compete with each other: they meet only through their "
         "predators. For prey that do compete, open ",
-        button("rivals", rivals.title, partial(page.load, rivals), style="link"),
+        button(
+            "rivals",
+            catalogue()[_COMPETING_PREY].title,
+            lambda: page.load(preset(_COMPETING_PREY)),
+            style="link",
+        ),
         ".",
     )
 
