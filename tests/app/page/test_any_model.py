@@ -133,3 +133,11 @@ def test_the_classics_are_grouped_apart_and_community_points_to_rival_prey():
             "trait-competition"
         )
         assert page.find("model").attributes["value"] == "trait-competition"
+
+
+def test_selection_tells_a_peak_from_a_trough():
+    scenario = coevo.load("trait-competition").replace(m=0.6, t_end=5000)
+    with Offline(scenario, tab="selection", time=5000) as page:
+        assert "in a trough" in page.find("figure:x-landscape").text
+        assert "on a peak" in page.find("figure:y-landscape").text
+        assert "trough" not in page.act("time", 0).find("figure:x-landscape").text

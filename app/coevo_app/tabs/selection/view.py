@@ -24,6 +24,8 @@ _MOMENTS_SAMPLED = 23
 _MOST_LANDSCAPES = 2
 # Traits that travel this many times their own spread would be needles on an axis that held their whole way.
 _RUNAWAY = 10
+# A population is on a peak that lies within this many points of the curve's 201.
+_NEAR = 2
 
 
 class _Panel(NamedTuple):
@@ -62,7 +64,9 @@ def _centre(run: Run, row: int, stage: drawing.Stage) -> float:
 def _climbers(run: Run, row: int, stage: drawing.Stage) -> dict[str, Landscape]:
     """Every trait's landscape at one row of the run, in the stage's own coordinate."""
     centre = _centre(run, row, stage)
-    found = landscapes(scenario_at(run.scenario, run.time[row]), state_at(run, row), stage.traits + centre)
+    found = landscapes(
+        scenario_at(run.scenario, run.time[row]), state_at(run, row), stage.traits + centre, run.time[row]
+    )
     names = (trait.name for trait in model_of(run.scenario).traits)
     return {name: one._replace(trait=one.trait - centre) for name, one in zip(names, found, strict=True)}
 
@@ -89,6 +93,15 @@ def _heading(name: str, one: Landscape, run: Run, row: int) -> str:
     return f"{who} is at {where}, moving {'right' if one.velocity > 0 else 'left'}"
 
 
+def _footing(one: Landscape, traits: Array) -> str:
+    """Whether the population sits on a peak or in a trough, if it sits on either."""
+    at = int(np.abs(traits - one.trait).argmin())
+    near = one.curve[max(at - _NEAR, 0) : at + _NEAR + 1]
+    if near[1:-1].max() > max(near[0], near[-1]):
+        return "on a peak"
+    return "in a trough, so it could split" if near[1:-1].min() < min(near[0], near[-1]) else ""
+
+
 def _landscape(page: Page, key: str, panel: _Panel, time: float) -> Node:
     run = results.drawn(page).run
     row, stage = row_at(run, time), page.cached(f"stage:{key}", run, lambda: _stage(run, panel))
@@ -97,7 +110,15 @@ def _landscape(page: Page, key: str, panel: _Panel, time: float) -> Node:
     sds = {name: float(sd[row]) for name, sd in trait_sds(run).items()}
     figure = drawing.landscape(model_of(run.scenario), stage, shown, climbing, sds)
     summary = f"At time {number(time)}, {'; '.join(_heading(n, found[n], run, row) for n in climbing)}."
-    return plot(page, f"{key}-landscape", panel.title, mark_unfinished(figure, run), summary)
+    footing = _footing(found[climbing[0]], stage.traits) if len(climbing) == 1 else ""
+    return plot(
+        page,
+        f"{key}-landscape",
+        panel.title,
+        mark_unfinished(figure, run),
+        summary,
+        tools=h("span.note", footing),
+    )
 
 
 def selection_tab(page: Page) -> Node:
