@@ -7,7 +7,10 @@ import numpy as np
 import pytest
 
 import coevo
+from coevo.scenario import model_of
 
+#: Made-up counts, laid out as public files are.
+SAMPLE_FILES = Path(__file__).with_name("data_files")
 EXAMPLE_TRUTH = {"r": 0.7, "alpha": 0.04, "e": 0.4, "d": 0.55, "predator_1": 8, "prey_1": 60}
 
 
@@ -23,10 +26,10 @@ def simulated_csv(scenario, times, columns, noise, seed, *, digits=4):
     """`columns` matches headers to states. Densities get log-normal noise, and traits normal noise."""
     # NumPy promises that this older generator's numbers never change.
     run, random = coevo.simulate(scenario, times=times), np.random.RandomState(seed)
-    table = [run.time]
+    table, traits = [run.time], [trait.name for trait in model_of(scenario).traits]
     for state in columns.values():
         error = noise * random.standard_normal(len(run.time))
-        table.append(run[state] + error if "trait" in state else run[state] * np.exp(error))
+        table.append(run[state] + error if state in traits else run[state] * np.exp(error))
     rows = [",".join(f"{value:.{digits}g}" for value in row) for row in zip(*table, strict=True)]
     return "\n".join([",".join(["time", *columns]), *rows]) + "\n"
 

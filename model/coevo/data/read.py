@@ -79,8 +79,8 @@ def column_named(data: Data, name: str) -> str:
             raise fault
         if parts := [column for column in data.columns if column.lower().startswith(f"{lower}, ")]:
             raise OpenChoiceError(
-                f"{quoted(name)} is split by {', '.join(map(quoted, reading.group))} into {len(parts)} series. "
-                f"Name one, such as {quoted(parts[0])}, or pool them.",
+                f"{quoted(name)} is split by {', '.join(map(quoted, reading.group))} into {len(parts)} "
+                f"series. Name one, such as {quoted(parts[0])}, or pool them.",
                 "group",
                 {NO_GROUPS: "pool them as replicates"},
             )

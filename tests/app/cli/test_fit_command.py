@@ -1,9 +1,13 @@
+import io
 import json
+import shlex
+import sys
 
 import pytest
 
 import coevo
 from coevo.data.read import EXAMPLE
+from support.simulated_data import SAMPLE_FILES
 
 MATCHES = ("--column", "simulated predator=predator_1", "--column", "SIMULATED PREY=prey_1")
 FREE = ("--free", "r,alpha,e,d", "--free", "predator_1,prey_1")
@@ -53,3 +57,47 @@ def test_bad_input_exits_2(cli, arguments, cause):
     code, out, error = cli("fit", "lotka-volterra", *arguments)
     assert (code, out) == (2, "")
     assert cause in error
+
+
+def test_a_guessed_time_is_said_with_the_result(cli):
+    arguments = (
+        "fit",
+        "lotka-volterra",
+        SAMPLE_FILES / "r-row-names.csv",
+        "--column",
+        "prey=prey",
+        "--column",
+        "predator=predator",
+        *FREE,
+    )
+    assert "'sampling_day' is taken as the time" in cli(*arguments)[1]
+    assert "a guess" in json.loads(cli(*arguments, "--json")[1])["warnings"][0]
+    assert "a guess" not in "".join(cli(*arguments, "--time", "sampling_day")[1:])
+
+
+def test_an_open_choice_is_listed_or_asked(cli, monkeypatch):
+    arguments = (
+        "fit",
+        "lotka-volterra",
+        SAMPLE_FILES / "numbered-sites.csv",
+        "--column",
+        "prey=prey",
+        "--free",
+        "prey",
+    )
+    code, _, error = cli(*arguments)
+    assert (code, "'prey, site 1'" in error, "--group none" in error) == (2, True, True)
+    pooled = cli(*arguments, "--group", "none")[:2]
+    keys = io.StringIO("7\n1\n")
+    keys.isatty = lambda: True
+    monkeypatch.setattr(sys, "stdin", keys)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    code, out, _ = cli(*arguments)
+    assert (code, out.lstrip()) == (0, pooled[1])
+
+
+@pytest.mark.slow
+def test_the_suggested_command_runs(cli):
+    error = cli("fit", "fig8-cycle", "example", *MATCHES, "--free", "alpha,d,predator,prey")[2]
+    code, out, error = cli(*shlex.split(error.partition("Try: coevo")[2]), "--json")
+    assert (code, error, json.loads(out)["values"]["r"]) == (0, "", pytest.approx(0.7, rel=0.1))

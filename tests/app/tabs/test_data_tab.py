@@ -10,7 +10,7 @@ from coevo.data.read import EXAMPLE
 from coevo.limits import MAX_DATA_BYTES
 from coevo_app.tabs.data import fit as data_fit
 from support.pages import Offline
-from support.simulated_data import simulated_csv
+from support.simulated_data import SAMPLE_FILES, simulated_csv
 
 COUNTS = b"Year;Hare;Lynx\n1900;30;4\n1901;47,5;6\n1902;70;0\n1903;77;35\n"
 
@@ -134,3 +134,74 @@ def test_a_link_with_odd_settings_still_opens(junk):
 def test_extreme_values_still_draw(changes):
     with Offline(coevo.load("lotka-volterra").replace(changes), tab="data") as page:
         assert len(drawn(page.act("data-example").act("data-log", True).settled(), "data", "markers")) == 2
+
+
+def matched(page):
+    menus = (page.find(f"data-column-{k}") for k in range(1, 41))
+    return {menu.attributes["aria-label"]: menu.attributes["value"] for menu in menus if menu}
+
+
+def opened(page, name):
+    return page.upload("data-file", name, (SAMPLE_FILES / name).read_bytes())
+
+
+def test_a_guessed_time_is_said_beside_the_fit_until_it_is_chosen(page):
+    opened(page, "r-row-names.csv").act("data-fit").settled()
+    assert page.text.count("'sampling_day' is taken as the time") == 1
+    assert page.act("data-apply").page.scenario["r"] == pytest.approx(0.6, rel=0.01)
+    assert "a guess" not in page.act("data-time", "sampling_day").text
+
+
+def test_each_species_is_drawn_at_its_own_times(page):
+    def times():
+        return [trace["x"][~np.isnan(trace["y"])].tolist() for trace in drawn(page, "data", "markers")][:2]
+
+    assert matched(opened(page, "two-clocks.csv")) == {"prey_pop": "prey_1", "pred_pop": "predator_1"}
+    own = times()
+    assert own[1] == list(range(0, 21, 2))
+    page.act("data-time", "row order").act("data-time", "prey_time + pred_time")
+    assert times() == own
+
+
+def test_the_grouping_can_be_changed_and_outlives_a_change_of_preset(page):
+    assert list(matched(opened(page, "numbered-sites.csv")).values()) == ["prey_1", "", "predator_1", ""]
+    assert list(matched(page.act("data-group-1", False))) == ["prey", "predator"]
+    page.page.load(coevo.load("fig8-focus"))
+    assert list(matched(page.act("data-log", True))) == ["prey", "predator"]
+
+
+@pytest.mark.parametrize(
+    ("content", "answer", "times"),
+    [(b"Lynx,Hare\n4,30\n9,70\n3,20", 3, [0, 1, 2]), (b"Date,N\n01/02/2024,1\n01/03/2024,2", 1, [0, 29])],
+)
+def test_an_open_choice_is_asked_and_not_refused(page, content, answer, times):
+    assert "Which is right?" in page.upload("data-file", "counts.csv", content).text
+    assert drawn(page.act(f"data-answer-{answer}"), "data", "markers")[0]["x"].tolist() == times
+
+
+def test_a_long_table_is_thinned_without_losing_a_species(page):
+    rows = (f"{k // 2 / 100},{('prey', 'predator')[k % 2]},{30 + k % 7}" for k in range(3997))
+    page.upload("data-file", "long.csv", "\n".join(["day,species,count", *rows]).encode())
+    assert [np.sum(~np.isnan(trace["y"])) for trace in drawn(page, "data", "markers")] == [1000, 1000]
+
+
+@pytest.mark.slow
+def test_one_click_switches_to_a_model_that_suits():
+    with Offline("fig8-cycle", tab="data") as page:
+        page.upload("data-file", "counts.csv", EXAMPLE.read_bytes()).act("data-fit").settled()
+        scenario = page.act("data-switch").settled().page.scenario
+        assert (scenario.model, scenario["r"]) == ("lotka-volterra", pytest.approx(0.7, rel=0.1))
+        assert (page.find("data-apply").text, page.find("data-switch")) == ("Applied", None)
+        assert page.act("undo").page.scenario == coevo.load("fig8-cycle")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "wrong"), [("chemostat", {"delta": 0.6}), ("moving-optimum", {"k": 0.02})])
+def test_a_typed_model_is_drawn_and_fitted(name, wrong):
+    truth = coevo.load(name)
+    text = simulated_csv(truth, np.linspace(0, 30, 41), {s: s for s in truth.states}, 0, 0, digits=12)
+    with Offline(truth.replace(wrong), tab="data") as page:
+        assert matched(page.upload("data-file", "run.csv", text.encode())) == {s: s for s in truth.states}
+        assert page.find("plot:data-variables" if name == "chemostat" else "plot:data-traits")
+        found = page.act("data-fit").settled().act("data-apply").page.scenario
+        assert [found[key] for key in wrong] == pytest.approx([truth[key] for key in wrong], rel=1e-3)

@@ -2,7 +2,6 @@
 
 import pickle
 import unicodedata
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,8 +10,8 @@ from hypothesis import strategies as st
 
 import coevo
 from coevo.data import OpenChoiceError, parse_data, reading_of
+from support.simulated_data import SAMPLE_FILES
 
-FILES = Path(__file__).with_name("files")
 PREY, PREDATOR = [70, 79.5, 63.5, 36.8, 22.1, 17], [12, 20.7, 34.3, 39.6, 33.3, 24.3]
 DAYS = [0, 2, 4, 6, 8, 10]
 
@@ -61,7 +60,7 @@ def pairs(times, values):
     ],
 )
 def test_the_sample_files(name, times, columns):
-    data = coevo.read_data(FILES / f"{name}.csv")
+    data = coevo.read_data(SAMPLE_FILES / f"{name}.csv")
     assert (np.unique(data.time).tolist(), list(data.columns)) == (list(times), columns)
 
 
@@ -227,7 +226,7 @@ def test_what_does_not_name_a_series_does_not_split():
 
 
 def test_a_slip_in_a_label_or_in_the_first_time_is_not_passed_over():
-    text = (FILES / "long-one-missing-label.csv").read_text()
+    text = (SAMPLE_FILES / "long-one-missing-label.csv").read_text()
     assert read(text.replace("0,algae", "0,Ａlgae.")).columns[1:] == ("rotifer",)
     assert "Row 2 has 'algea'" in " ".join(read(text.replace("0,algae", "0,algea")).notes)
     with pytest.raises(coevo.InputError, match=r"Row 2 .* has no time"):
@@ -268,7 +267,12 @@ def test_a_faulty_side_column_stops_only_those_who_ask_for_it(header, cell):
 
 
 def test_one_cell_with_the_other_decimal_mark():
-    assert coevo.read_data(FILES / "one-decimal-comma.csv")["grazer"].tolist() == [1.122, 0.5625, 0.047, 0.21]
+    assert coevo.read_data(SAMPLE_FILES / "one-decimal-comma.csv")["grazer"].tolist() == [
+        1.122,
+        0.5625,
+        0.047,
+        0.21,
+    ]
     assert read("t;N\n1;1,122\n2;0,5625\n3;0.047\n4;0,21")["N"].tolist() == [1.122, 0.5625, 0.047, 0.21]
     with pytest.raises(coevo.InputError, match="Row 4 has '1,047'"):
         read('t,N\n1,1.12\n2,0.5625\n3,"1,047"\n4,0.21')

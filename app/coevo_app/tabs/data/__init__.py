@@ -1,1 +1,5 @@
 """The Data tab."""
+
+from coevo_app.tabs.data.view import data_tab
+
+__all__ = ["data_tab"]

@@ -1,12 +1,16 @@
 """Counts over a model's curves, and what is left between them."""
 
+from collections import Counter
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from coevo import Run
 from coevo.arrays import Array
 from coevo.data import Data
+from coevo.equations import Model
+from coevo.scenario import model_of
 from coevo_app.figures import series, style
 from coevo_app.figures.style import Figure, Trace
 from coevo_app.figures.thinning import peaks_kept
@@ -14,6 +18,29 @@ from coevo_app.figures.thinning import peaks_kept
 _MOST_IN_LEGEND = 4
 # A model far from the data may leave the plot: the axis shows this much more than the data's own span.
 _MOST_ZOOM_OUT = 1.5
+_FURTHER_SYMBOLS = ("circle-open", "square-open", "triangle-up-open")
+
+
+class Panel(NamedTuple):
+    title: str
+    axis: str
+
+
+PANELS = {
+    "data": Panel("Counts", "density"),
+    "data-variables": Panel("Other measurements", "value"),
+    "data-traits": Panel("Traits", "mean trait"),
+}
+
+
+def panel_of(state: str, model: Model) -> str:
+    return (
+        "data"
+        if state in model.populations
+        else "data-variables"
+        if state in model.variables
+        else "data-traits"
+    )
 
 
 def short(text: str, longest: int = 24) -> str:
@@ -24,7 +51,8 @@ def overlay(
     data: Data, matches: Mapping[str, str], run: Run, *, fitted: Run | None = None, log: bool = False
 ) -> Figure:
     """The matched columns as markers, `run` as solid curves and `fitted` as dashed ones."""
-    is_density = not any("trait" in state for state in matches.values())
+    model, first = model_of(run.scenario), next(iter(matches.values()))
+    is_density = first in model.populations
     log = log and is_density
     counts = {column: data[column] for column in matches}
     if log:
@@ -37,16 +65,17 @@ def overlay(
     lowest, highest = style.extent((low, high), *(trace["y"] for trace in traces))
     room = _MOST_ZOOM_OUT * ((high - low) or abs(high) or 1)
     span = max(lowest, low - room), min(highest, high + room)
-    y = series.state_axis("density" if is_density else "mean trait", span, density=is_density, log=log)
-    return style.figure(traces + _markers(data, matches, counts), _time_axis(data), y)
+    y = series.state_axis(PANELS[panel_of(first, model)].axis, span, density=is_density, log=log)
+    return style.figure(traces + _markers(data, matches, counts, model), _time_axis(data), y)
 
 
-def residuals(data: Data, matches: Mapping[str, str], found: Mapping[str, Array], scale: str) -> Figure:
+def residuals(
+    data: Data, matches: Mapping[str, str], found: Mapping[str, Array], model: Model, title: str
+) -> Figure:
     reach = max(map(abs, style.extent(0, *found.values()))) or 1
     zero = style.line(data.time[[0, -1]], [0, 0], style.GREY, width=1)
-    title = "ln(data / model)" if scale == "log" else "data − model"
     return style.figure(
-        [zero, *_markers(data, matches, found)], _time_axis(data), style.axis(title, (-reach, reach))
+        [zero, *_markers(data, matches, found, model)], _time_axis(data), style.axis(title, (-reach, reach))
     )
 
 
@@ -56,19 +85,24 @@ def _curves(
     opacity = 0.3 if faded or run.time[-1] < run.scenario.t_end else 1
     traces = []
     for state in states:
-        values, look = series.plotted(run, state, log), style.look(state)
+        values, look = series.plotted(run, state, log), style.look(state, model_of(run.scenario))
         kept = peaks_kept(values)
         curve = style.line(run.time[kept] + origin, values[kept], look.colour, width=look.width, dash=dash)
         traces.append(curve | {"meta": state, "opacity": opacity})
     return traces
 
 
-def _markers(data: Data, matches: Mapping[str, str], values: Mapping[str, Array]) -> list[Trace]:
-    traces = []
+def _markers(
+    data: Data, matches: Mapping[str, str], values: Mapping[str, Array], model: Model
+) -> list[Trace]:
+    traces, seen = [], Counter[str]()
     for column, found in values.items():
-        look, size = style.look(matches[column]), 9 if len(found) < 100 else 6
+        look, size = style.look(matches[column], model), 9 if np.sum(~np.isnan(found)) < 50 else 6
+        # Several sites may be matched to one species.
+        symbol = (look.symbol, *_FURTHER_SYMBOLS)[seen[matches[column]] % (1 + len(_FURTHER_SYMBOLS))]
+        seen[matches[column]] += 1
         name = style.plain(short(column))
-        trace = style.markers(data.time, found, look.colour, symbol=look.symbol, size=size, name=name)
+        trace = style.markers(data.time, found, look.colour, symbol=symbol, size=size, name=name)
         traces.append(trace | {"showlegend": len(values) <= _MOST_IN_LEGEND})
     return traces
 

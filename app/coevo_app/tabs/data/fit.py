@@ -5,10 +5,11 @@ import re
 from typing import NamedTuple
 
 from coevo import Scenario
-from coevo.analysis.fit import MAX_FREE, Fit, fit
-from coevo.data import Data
+from coevo.analysis.fit import MAX_FREE, Fit, Suggestion, fit, suggestion_of
+from coevo.data import Data, reading_of
 from coevo.scenario import model_of, values_of
-from coevo_app.page.words import label, number
+from coevo_app.page.words import label, meaning, number
+from coevo_app.tabs.data.source import COLUMNS, relink
 from coevo_app.ui.controls import button, checkbox, progress, table, view_select
 from coevo_app.ui.jobs import Job
 from coevo_app.ui.nodes import Node, h, symbols
@@ -19,7 +20,7 @@ SCALES = {"log": "log", "linear": "linear"}
 
 
 class Request(NamedTuple):
-    """`press` counts presses of the button, so that each starts a fresh job."""
+    """`press` counts presses, so that each starts a fresh job. A suggestion's fit is already `known`."""
 
     scenario: Scenario
     data: Data
@@ -27,18 +28,22 @@ class Request(NamedTuple):
     free: tuple[str, ...]
     scale: str
     press: int
+    known: Fit | None = None
 
 
 def job_of(page: Page, data: Data, matches: dict[str, str]) -> Job[Fit] | None:
     """The last fit asked for, as long as it is of this model, table and scale."""
     asked: Request | None = page.memory.get(_REQUEST)
-    now = (model_of(page.scenario), data, tuple(matches.items()), page.choice("data-scale", SCALES))
-    if asked is None or (model_of(asked.scenario), asked.data, asked.matches, asked.scale) != now:
+    now = (model_of(page.scenario).equations, data, tuple(matches.items()), page.choice("data-scale", SCALES))
+    if asked is None or (model_of(asked.scenario).equations, asked.data, asked.matches, asked.scale) != now:
         return None
     return page.job(
         "fit",
         asked,
-        lambda job: fit(asked.scenario, data, matches, asked.free, scale=asked.scale, progress=job.report),
+        lambda job: (
+            asked.known
+            or fit(asked.scenario, data, matches, asked.free, scale=asked.scale, progress=job.report)
+        ),
     )
 
 
@@ -55,7 +60,7 @@ def _is_applied(page: Page, result: Fit) -> bool:
 
 def _options(scenario: Scenario) -> dict[str, list[str]]:
     model = model_of(scenario)
-    starts = model.states if len(model.states) <= 8 else [start.name for start in model.starts]
+    starts = model.shown if len(model.states) <= 8 else [start.name for start in model.starts]
     return {"Parameters": [p.name for p in model.parameters], "Starts": list(starts)}
 
 
@@ -67,8 +72,37 @@ def _free(page: Page, matches: dict[str, str]) -> list[str]:
             p.name for p in model.parameters if p.group == "ecology" and page.scenario[p.name] != math.inf
         ]
         few = sum(model.slots[name].size for name in usual) <= MAX_FREE // 2
-        chosen = [*usual * few, *matches.values(), *(state.rpartition("_")[0] for state in matches.values())]
+        chosen = [*usual * few, *matches.values(), *(model.find(s).parameter.name for s in matches.values())]
     return [name for names in _options(page.scenario).values() for name in names if name in chosen]
+
+
+def _request(page: Page, data: Data, matches: dict[str, str], known: Fit | None = None) -> None:
+    press = page.memory[_REQUEST].press + 1 if _REQUEST in page.memory else 0
+    free, scale = tuple(_free(page, matches)), page.choice("data-scale", SCALES)
+    page.memory[_REQUEST] = Request(page.scenario, data, tuple(matches.items()), free, scale, press, known)
+
+
+def _apply(page: Page, result: Fit) -> None:
+    page.edit(result.scenario.replace(title=page.scenario.title, notes=page.scenario.notes))
+
+
+def _offer(page: Page, data: Data, suggestion: Suggestion) -> Node:
+    other = suggestion.candidate
+
+    def switch() -> None:
+        page.load(other.scenario)
+        relink(page)
+        page.set_view(COLUMNS, other.columns)
+        page.set_view("data-free", list(other.free))
+        page.set_view("data-scale", suggestion.fit.scale)
+        _request(page, data, other.columns, suggestion.fit)
+        _apply(page, suggestion.fit)
+
+    return h(
+        ".row",
+        h("b", suggestion.reason),
+        button("data-switch", "Switch to that fit", switch, style="primary"),
+    )
 
 
 def chooser(page: Page, data: Data, matches: dict[str, str], job: Job[Fit] | None) -> Node:
@@ -79,15 +113,16 @@ def chooser(page: Page, data: Data, matches: dict[str, str], job: Job[Fit] | Non
             page.set_view("data-free", [other for other in free if other != name] + [name] * on)
 
         target = model_of(scenario).find(name)
-        words = [symbols(target.symbol), h("span.unseen", f", {target.parameter.meaning}")]
+        words = [
+            symbols(target.symbol),
+            h("span.unseen", f", {said}") if (said := meaning(target.parameter)) else None,
+        ]
         return h(
             "span", checkbox(f"data-free-{name}", words, name in free, switch), title=label(scenario, name)
         )
 
     def start() -> None:
-        press = page.memory[_REQUEST].press + 1 if _REQUEST in page.memory else 0
-        scale = page.choice("data-scale", SCALES)
-        page.memory[_REQUEST] = Request(scenario, data, tuple(matches.items()), tuple(free), scale, press)
+        _request(page, data, matches)
 
     lacking = "Match a column first." if not matches else "" if free else "Tick what to fit."
     return h(
@@ -116,39 +151,46 @@ def _in_symbols(warning: str, result: Fit) -> Node | str:
     if not warning.startswith("The data "):
         return warning
     spelled = {name: model_of(result.scenario).find(name).symbol for name in result.values}
-    return symbols(re.sub(r"\w+(\[[0-9,]+\])?", lambda word: spelled.get(word[0], word[0]), warning))
+    # Only the list of names is respelled: a typed model may call a value `a` or `one`.
+    listed, colon, rest = warning.partition(":")
+    named = re.sub(r"\w+(\[[0-9,]+\])?", lambda word: spelled.get(word[0], word[0]), listed)
+    return h("span", symbols(named), colon + rest)
 
 
-def outcome(page: Page, job: Job[Fit] | None) -> Node:
+def outcome(page: Page, data: Data, job: Job[Fit] | None) -> Node:
+    guess = reading_of(data).guess
+    doubt = (
+        h("p.warning", guess, h("span.screen-only", " Choose another under Time, above.")) if guess else None
+    )
     if job is None:
         hint = "Move the sliders to bring the curves near the counts, or let the fit find the best values."
-        return h(".card.stack", h(".stack", h("p.note", hint), role="status"))
+        return h(".card.stack", h(".stack", doubt, h("p.note", hint), role="status"))
     result = job.result
     if result is None:
         return h(".card.stack", h(".stack", progress(page, job, "Fitting"), role="status"))
 
-    def apply() -> None:
-        page.edit(result.scenario.replace(title=page.scenario.title, notes=page.scenario.notes))
-
     def row(name: str) -> list[Node | str]:
         target, error = model_of(result.scenario).find(name), result.errors[name]
-        words = h("span", symbols(target.symbol), " ", h("span.note", target.parameter.meaning))
+        words = h("span", symbols(target.symbol), " ", h("span.note", meaning(target.parameter)))
         return [
             words,
             number(result.values[name], 4),
             f"± {number(error, 2)}" if error < math.inf else "no limit",
         ]
 
-    applied = _is_applied(page, result)
+    applied, suggestion = _is_applied(page, result), suggestion_of(result)
+    warnings = [
+        warning.removesuffix(str(suggestion or "")) for warning in result.warnings if warning != guess
+    ]
     heading = h(
         ".row",
         h("b", f"Best fit: RMS residual {number(result.rmse, 4)}"),
         button(
             "data-apply",
             "Applied" if applied else "Apply to the model",
-            apply,
+            lambda: _apply(page, result),
             disabled=applied,
-            style="primary",
+            style="" if suggestion else "primary",
         ),
     )
     return h(
@@ -156,7 +198,9 @@ def outcome(page: Page, job: Job[Fit] | None) -> Node:
         h(
             ".stack",
             heading,
-            (h("p.warning", _in_symbols(warning, result)) for warning in result.warnings),
+            _offer(page, data, suggestion) if suggestion else None,
+            doubt,
+            (h("p.warning", _in_symbols(warning, result)) for warning in warnings if warning),
             role="status",
         ),
         table("Fitted values", ("Fitted", "Value", "Standard error"), map(row, result.values)),

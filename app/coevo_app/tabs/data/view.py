@@ -8,12 +8,12 @@ import coevo
 from coevo import InputError, Run, SimulationError
 from coevo.analysis.fit import Fit, Observations
 from coevo.arrays import Array
-from coevo.data import Data
+from coevo.data import Data, OpenChoiceError, reading_of
 from coevo.scenario import model_of
 from coevo_app.figures.style import state_name
 from coevo_app.page import results
 from coevo_app.page.words import number
-from coevo_app.tabs.data import figures
+from coevo_app.tabs.data import columns, figures
 from coevo_app.tabs.data import fit as data_fit
 from coevo_app.tabs.data import source as data_source
 from coevo_app.ui.controls import view_checkbox
@@ -30,33 +30,48 @@ def data_tab(page: Page) -> Node:
     source = data_source.current(page)
     if source is None:
         return data_source.invitation(page)
-    data, matches = source.data, data_source.matches(page, source.data)
+    if isinstance(source.data, OpenChoiceError):
+        return h(
+            ".stack", data_source.file_bar(page, source), data_source.question(page, source, source.data)
+        )
+    data, matches = source.data, columns.matches(page, source.data)
     job = data_fit.job_of(page, data, matches)
     offered = data_fit.on_offer(page, job)
     shown = page.cached("data drawn", data, lambda: _thinned(data))
-    notes = list(data.notes[:_MOST_NOTES])
-    if len(data.notes) > _MOST_NOTES:
-        notes.append(f"And {len(data.notes) - _MOST_NOTES} more such notes, which coevo fit lists.")
+    notes = [note for note in data.notes if note != reading_of(data).guess]
     if shown is not data:
         notes.append(f"The plots show {len(shown.time):,} evenly spread rows; the fit uses them all.")
     controls = h(
         ".stack",
-        data_source.matcher(page, data),
+        columns.matcher(page, data),
         data_fit.chooser(page, data, matches, job),
-        h("p.note", " ".join(notes)) if notes else None,
+        h("p.note", " ".join(notes[:_MOST_NOTES])) if notes else None,
+        h(
+            "details.note",
+            h("summary", "More notes on the file"),
+            " ".join(notes[_MOST_NOTES:]),
+            key="data-notes",
+        )
+        if notes[_MOST_NOTES:]
+        else None,
     )
     return h(
         ".stack",
         data_source.file_bar(page, source),
         _plots(page, shown, matches, offered),
-        h(".columns.spaced", controls, data_fit.outcome(page, job)),
+        h(".columns.spaced", controls, data_fit.outcome(page, data, job)),
     )
 
 
 def _thinned(data: Data) -> Data:
     if len(data.time) <= _MOST_ROWS_DRAWN:
         return data
-    rows = np.linspace(0, len(data.time) - 1, _MOST_ROWS_DRAWN).astype(int)
+    # Each series is thinned by itself: in a long table, every second row may be one species'.
+    counted = [np.flatnonzero(~np.isnan(data[name])) for name in data.columns]
+    spread = (own[np.linspace(0, len(own) - 1, _MOST_ROWS_DRAWN).astype(int)] for own in counted)
+    rows = np.unique(np.concatenate([[0, len(data.time) - 1], *spread]))
+    if len(rows) == len(data.time):
+        return data
     return replace(data, time=data.time[rows], _series={name: data[name][rows] for name in data.columns})
 
 
@@ -74,8 +89,9 @@ def _plots(page: Page, data: Data, matches: dict[str, str], offered: Fit | None)
     live = results.drawn(page, page.scenario.replace(t_end=observations.times[-1]), "data run")
     fitted = results.drawn(page, offered.scenario, "data fitted run").run if offered else None
     panels = []
-    for name, title in (("data", "Counts"), ("data-traits", "Traits")):
-        part = {column: state for column, state in matches.items() if ("trait" in state) == (name != "data")}
+    model = model_of(page.scenario)
+    for name, (title, _) in figures.PANELS.items():
+        part = {column: state for column, state in matches.items() if figures.panel_of(state, model) == name}
         if not part:
             continue
         figure = figures.overlay(data, part, live.run, fitted=fitted, log=page.flag("data-log"))
@@ -95,7 +111,8 @@ def _plots(page: Page, data: Data, matches: dict[str, str], offered: Fit | None)
         size = f"RMS {number(float(np.sqrt(np.mean(every**2))), 4)}" if whole else "run unfinished"
     title = f"Residuals of the {'best fit' if fitted else 'model'}: {size}"
     summary = f"{np.sum(every > 0)} counts lie above the model and {np.sum(every < 0)} below it."
-    figure = figures.residuals(data, matches, found, scale)
+    kinds = {"ln(data / model)" if series.logged else "data − model" for series in observations.series}
+    figure = figures.residuals(data, matches, found, model, kinds.pop() if len(kinds) == 1 else "residual")
     panels.append(
         plot(page, "data-residuals", title, figure, summary, hint=" ".join(observations.warnings[:1]))
     )
@@ -108,16 +125,15 @@ def _residuals(observations: Observations, drawn: Run) -> dict[str, Array]:
     try:
         run = coevo.simulate(scenario, times=times, max_steps=_STEPS_IN_A_FRAME // len(scenario.states))
     except SimulationError:
-        values, logged = (
-            np.array([np.interp(times, drawn.time, row) for row in rows])
-            for rows in (drawn.values, drawn._logged)
-        )
-        run = replace(drawn, time=times, values=values, _logged=logged)
+        run = drawn
     found = {}
     for series, residuals in zip(observations.series, observations.residuals(run), strict=True):
         found[series.column] = np.full(len(series.used), np.nan)
-        # A species that starts at 0 has no logarithm.
-        if not series.logged or scenario[scenario.states[series.state]] > 0:
+        # A species that is never there has no logarithm.
+        if (
+            not (series.logged and series.state in model_of(scenario).populations)
+            or drawn[series.state].any()
+        ):
             found[series.column][np.flatnonzero(series.used)[: len(residuals)]] = residuals
     return found
 
@@ -128,6 +144,6 @@ def _summary(data: Data, matches: dict[str, str], run: Run) -> str:
 
     return " ".join(
         f"{figures.short(column)} ranges from {span(data[column])}, "
-        f"and the model's {state_name(state, run.states)} from {span(run[state])}."
+        f"and the model's {state_name(state, model_of(run.scenario))} from {span(run[state])}."
         for column, state in matches.items()
     )

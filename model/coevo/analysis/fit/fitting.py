@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coevo.analysis.fit.errors import Uncertainty
-from coevo.analysis.fit.problem import Observations, Unknowns, free_targets, state_named
-from coevo.analysis.fit.rhythm import wave_share
-from coevo.analysis.fit.search import Minimum, Search
+from coevo.analysis.fit.problem import Observations, Unknowns, free_targets
+from coevo.analysis.fit.search import FOLLOWED, MISSED, Minimum, Search
 from coevo.analysis.fit.suggestion import Candidate, candidates
 from coevo.arrays import Array
 from coevo.data import Data
@@ -29,10 +28,6 @@ _POOR, _DOUBTFUL = 0.6, 0.75
 _CLEARLY_BETTER = 0.8
 # Nor is one suggested that explains less than this.
 _WORTH_TRYING = 0.35
-# The data cycle plainly if one wave holds this share of their variance.
-_PLAIN_CYCLE = 0.3
-# The shares of that wave left in the residuals of a fit that follows it, and of one that does not.
-_FOLLOWED, _MISSED = 0.1, 0.5
 # The share of the progress bar that is kept for trying other models.
 _LAST_STRETCH = 0.2
 
@@ -97,31 +92,35 @@ def fit(
     if not isinstance(data, Data):
         raise InputError(f"{quoted(data)} is not a table of data. Get one from coevo.read_data(path).")
     names = split_names(free) if isinstance(free, str) else free
-    result = _fit(scenario, data, columns, names, scale, _within(progress, 0, 1 - _LAST_STRETCH))
-    if result._explained < _DOUBTFUL and (better := _suggestion(result, data, columns, progress)):
-        result = replace(result, warnings=(*result.warnings, str(better)), _suggestion=better)
+    search = _search(scenario, data, columns, names, scale, _within(progress, 0, 1 - _LAST_STRETCH))
+    result = _result(search, search.best())
+    if result._explained < _DOUBTFUL and (better := _suggestion(search, result, data, progress)):
+        # A poor fit's last warning says so, and this is its remedy.
+        kept = len(result.warnings) - (result._explained < _POOR)
+        advice = " ".join([*result.warnings[kept:], str(better)])
+        result = replace(result, warnings=(*result.warnings[:kept], advice), _suggestion=better)
     if progress:
         progress(1.0)
     return result
 
 
-def _fit(
+def _search(
     scenario: Scenario,
     data: Data,
     columns: Mapping[str, str],
     free: Iterable[str],
     scale: str,
     progress: Progress | None,
-    *,
-    quick: bool = False,
-) -> Fit:
+) -> Search:
     observations = Observations(scenario, data, columns, scale)
     scenario = scenario.replace(t_end=observations.times[-1])
     unknowns = Unknowns(scenario, free_targets(scenario, free), observations)
-    count = _checked_count(observations, unknowns)
+    _check(observations, unknowns)
+    return Search(observations, unknowns, progress)
 
-    search = Search(observations, unknowns, progress)
-    best = search.best(quick=quick)
+
+def _result(search: Search, best: Minimum) -> Fit:
+    observations, unknowns, count = search.observations, search.unknowns, search.observations.count
     run = search.run(best.point)
     uncertainty = Uncertainty(search.jacobian(best.point), best.squares / (count - len(unknowns.names)))
     errors = uncertainty.errors * unknowns.slopes(best.point)
@@ -137,8 +136,8 @@ def _fit(
     for name, held, floor in zip(values, unknowns.held_up, unknowns.offset, strict=True):
         if held and values[name] < floor / 100:
             warnings.append(f"The fit ends with {name} at 0. If it may be negative, widen its slider.")
-    warnings += _shortcomings(search, best, observations.residuals(run))
-    residuals = {series.column: np.full(len(data.time), np.nan) for series in observations.series}
+    warnings += _shortcomings(search, best)
+    residuals = {series.column: np.full(len(series.used), np.nan) for series in observations.series}
     for series, found in zip(observations.series, observations.residuals(run), strict=True):
         residuals[series.column][series.used] = found
     return Fit(
@@ -161,15 +160,14 @@ def _within(progress: Progress | None, start: float, width: float) -> Progress |
     return None if progress is None else lambda share: progress(start + width * share)
 
 
-def _shortcomings(search: Search, best: Minimum, residuals: list[Array]) -> list[str]:
-    observations, explained = search.observations, max(search.explained(best), 0)
+def _shortcomings(search: Search, best: Minimum) -> list[str]:
+    explained = max(search.explained(best), 0)
     found, only = [], f"explains only {explained:.0%} of the variation in the data"
-    if search.rhythms and (main := search.rhythms[0]).share > _PLAIN_CYCLE:
-        left = list(zip(map(observations.times_of, observations.series), residuals, strict=True))
-        missed, period = wave_share(left, main.period) * (1 - explained) / main.share, f"{main.period:.3g}"
-        if missed > _MISSED:
+    if (left := search.cycle_left(best)) is not None:
+        period = f"{search.period:.3g}"
+        if left > MISSED:
             found.append(f"The counts cycle with a period near {period}, and the fit does not follow.")
-        elif missed < _FOLLOWED and explained < _POOR:
+        elif left < FOLLOWED and explained < _POOR:
             return [
                 f"The fit follows the counts' cycle, of period near {period}, but {only}. The rest is "
                 "noise, or change that this model cannot make."
@@ -182,22 +180,27 @@ def _shortcomings(search: Search, best: Minimum, residuals: list[Array]) -> list
     return found
 
 
-def _suggestion(
-    result: Fit, data: Data, columns: Mapping[str, str], progress: Progress | None
-) -> Suggestion | None:
+def _suggestion(search: Search, result: Fit, data: Data, progress: Progress | None) -> Suggestion | None:
     """The simplest model that really does fit clearly better, unless a later one beats it as clearly."""
-    matches = {name: state_named(result.scenario, state) for name, state in columns.items()}
-    count = sum(int(np.sum(~np.isnan(values))) for values in result.residuals.values())
-    # With few counts to each value, any model fits.
-    others = [other for other in candidates(result.scenario, matches) if count > 2 * len(other.free)]
-    found = None
+    observations, found = search.observations, None
+    matches = {series.column: series.state for series in observations.series}
+    others = [
+        other
+        for other in candidates(result.scenario, matches, cycling=search.period is not None)
+        # With few counts to each value, any model fits.
+        if observations.count > 2 * len(other.free)
+        and not other.is_within(result.scenario, matches, result.values)
+    ]
     for k, other in enumerate(others):
         width = _LAST_STRETCH / len(others)
         report = _within(progress, 1 - _LAST_STRETCH + k * width, width)
         with suppress(InputError):
-            tried = _fit(other.scenario, data, other.columns, other.free, result.scale, report, quick=True)
-            if tried.rmse < _CLEARLY_BETTER * result.rmse and tried._explained > _WORTH_TRYING:
-                found, result = Suggestion(other, tried), tried
+            trial = _search(other.scenario, data, other.columns, other.free, result.scale, report)
+            best = trial.best(quick=True)
+            left = 1 - trial.explained(best)
+            if left < min(_CLEARLY_BETTER**2 * (1 - result._explained), 1 - _WORTH_TRYING):
+                result = _result(trial, trial.polished(best))
+                found = Suggestion(other, result)
         if result._explained > _DOUBTFUL:
             break
     return found
@@ -208,7 +211,7 @@ def split_names(text: str) -> list[str]:
     return re.findall(r"[^\s,;\[]+(?:\s*\[[^\]]*\]?)?", text)
 
 
-def _checked_count(observations: Observations, unknowns: Unknowns) -> int:
+def _check(observations: Observations, unknowns: Unknowns) -> None:
     scenario = unknowns.scenario
     for series in observations.series:
         state = series.state
@@ -218,10 +221,8 @@ def _checked_count(observations: Observations, unknowns: Unknowns) -> int:
                 f"{state} starts at 0 and so stays at 0: it cannot follow {quoted(series.column)}. "
                 f"Start it above 0, or fit {state} too."
             )
-    count = sum(len(series.observed) for series in observations.series)
-    if count <= len(unknowns.names):
+    if (count := observations.count) <= len(unknowns.names):
         raise InputError(
             f"{len(unknowns.names)} values cannot be fitted to {count} counts: there must be more counts "
             "than values. Fit fewer values, or add data."
         )
-    return count

@@ -84,6 +84,10 @@ class Observations:
         observed = np.log(values[used]) if logged else values[used]
         return Series(column, state, logged, used, observed)
 
+    @property
+    def count(self) -> int:
+        return sum(len(series.observed) for series in self.series)
+
     def with_series(self, series: list[Series]) -> Observations:
         twin = copy.copy(self)
         twin.series = series
@@ -96,10 +100,10 @@ class Observations:
         """Data less model, for each series, at the rows that the run reaches."""
         found = []
         for series in self.series:
-            moments = self.moment[series.used]
-            reached = moments < len(run.time)
+            times = self.times_of(series)
+            reached = times <= run.time[-1]
             model = _logarithm(run, series) if series.logged else run[series.state]
-            found.append(series.observed[reached] - model[moments[reached]])
+            found.append(series.observed[reached] - np.interp(times[reached], run.time, model))
         return found
 
     def means(self, state: str) -> tuple[Array, Array]:

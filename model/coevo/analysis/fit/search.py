@@ -14,13 +14,17 @@ from typing import NamedTuple
 import numpy as np
 
 from coevo.analysis.fit.problem import Observations, Unknowns
-from coevo.analysis.fit.rhythm import idealised, rhythms
+from coevo.analysis.fit.rhythm import idealised, rhythms, wave_share
 from coevo.analysis.fit.slopes import slope_mismatch
 from coevo.arrays import Array
 from coevo.errors import InputError
 from coevo.integration import Progress, Run, SimulationError, simulate
 
 _MOST_PERIODS, _MOST_RANDOM = 3, 9
+# The data cycle plainly if one wave holds this share of their variance.
+_PLAIN_CYCLE = 0.3
+#: The shares of that wave left in the residuals of a fit that follows it, and of one that does not.
+FOLLOWED, MISSED = 0.1, 0.5
 # The scenario's values, the slopes, the growing share, and the strongest period are always tried.
 _LEAST_SEARCHES = 4
 _JUMPS = np.log(10) * np.arange(-8, 9)
@@ -67,7 +71,7 @@ class Search:
         return np.full(sum(int(np.sum(reached[series.used])) for series in observations.series), np.nan)
 
     def best(self, *, quick: bool = False) -> Minimum:
-        """A `quick` search makes no random attempts."""
+        """A `quick` search makes no random attempts, and leaves its answer unpolished."""
         failure = "its values are too far from the data"
         try:
             steps = self.run(self.unknowns.given, budget=10 * self._budget)._steps
@@ -87,16 +91,34 @@ class Search:
             )
         # Of equally good answers the first is taken: it stays nearest to the scenario's values.
         best = self._ties(found)[0]
-        return self._descend(self.residuals, best.point, 300, tolerance=1e-10) or best
+        return self.polished(best) if not quick else best
+
+    def polished(self, minimum: Minimum) -> Minimum:
+        return self._descend(self.residuals, minimum.point, 300, tolerance=1e-10) or minimum
 
     def _ties(self, found: list[Minimum]) -> list[Minimum]:
         enough = min(minimum.squares for minimum in found) * 1.001 + 1e-12 * self._spread / self.unit**2
         return [minimum for minimum in found if minimum.squares <= enough]
 
     def _settled(self, found: list[Minimum]) -> bool:
-        """Whether two searches agree on an answer that explains most of the data's variation."""
+        """Whether two searches agree on an answer that explains most of the variation, or its cycle."""
         ties = self._ties(found) if found else []
-        return len(ties) > 1 and self.explained(ties[0]) > 0.7
+        if len(ties) < 2:
+            return False
+        return self.explained(ties[0]) > 0.7 or (self.cycle_left(ties[0]) or 1) < FOLLOWED
+
+    @property
+    def period(self) -> float | None:
+        """The data's period, if they plainly cycle."""
+        return self.rhythms[0].period if self.rhythms and self.rhythms[0].share > _PLAIN_CYCLE else None
+
+    def cycle_left(self, minimum: Minimum) -> float | None:
+        """The share of the data's plain cycle that is still in the residuals."""
+        if self.period is None:
+            return None
+        times = map(self.observations.times_of, self.observations.series)
+        left = list(zip(times, self.observations.residuals(self.run(minimum.point)), strict=True))
+        return wave_share(left, self.period) * (1 - self.explained(minimum)) / self.rhythms[0].share
 
     def explained(self, minimum: Minimum) -> float:
         return 1 - minimum.squares * self.unit**2 / self._spread if self._spread else 1.0
@@ -109,7 +131,10 @@ class Search:
         yield self._grown(matched, self.observations)
         for rhythm in self.rhythms:
             ideal = idealised(self.observations, rhythm.period)
-            yield self._grown(self._slopes_matched(self._anchored(ideal), ideal), ideal)
+            cycling = self._slopes_matched(self._anchored(ideal), ideal)
+            yield self._grown(cycling, ideal)
+            if rhythm.period == self.period:
+                yield cycling
         random = np.random.default_rng(0)
         is_parameter = np.array([state is None for state in self.unknowns.states])
         spread = np.where(self.unknowns.signed, 0.15, np.where(is_parameter, 1.0, 0.3))

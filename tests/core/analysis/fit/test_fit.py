@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 import coevo
-from coevo.analysis.fit.fitting import split_names
+from coevo.analysis.fit import Observations, guess_columns, split_names, suggestion_of
+from coevo.analysis.fit.rhythm import rhythms
 from coevo.data.read import parse_data
-from support.simulated_data import EXAMPLE_TRUTH, public_data, simulated_csv
+from support.simulated_data import EXAMPLE_TRUTH, SAMPLE_FILES, public_data, simulated_csv
 
 LOTKA = coevo.load("lotka-volterra")
 EVERYTHING = "r,alpha,e,d,predator_1,prey_1"
@@ -170,6 +171,7 @@ def test_lynx_and_hare(engine):
     assert found == ["0.5402", "0.02717", "0.8722", "0.7964", "0.2192"]
 
 
+@pytest.mark.slow
 def test_gause_from_each_competition_preset():
     data = coevo.read_data(public_data("gause-paramecium-mixture.csv"))
     columns = dict(zip(data.columns, ("species_1", "species_2"), strict=True))
@@ -182,3 +184,82 @@ def test_gause_from_each_competition_preset():
     # As Gause found, Paramecium aurelia wins.
     late = coevo.simulate(first.scenario, times=[1000])
     assert late["species_1"][0] < 1 < late["species_2"][0]
+
+
+@pytest.mark.parametrize("name", ["r-row-names", "two-clocks", "two-clocks-second-longer", "year-month"])
+def test_rates_are_right_however_the_time_is_given(name):
+    data = coevo.read_data(SAMPLE_FILES / f"{name}.csv")
+    result = coevo.fit(LOTKA, data, guess_columns(LOTKA, data), EVERYTHING)
+    assert (result.values["r"], result.values["d"]) == pytest.approx((0.6, 0.6), rel=0.01)
+    assert ["a guess" in warning for warning in result.warnings] == [True] * (name != "year-month")
+
+
+@pytest.mark.slow
+def test_a_slow_start_does_not_hide_the_cycle():
+    data = coevo.read_data(SAMPLE_FILES / "slow-start-cycles.csv")
+    result = coevo.fit(LOTKA, data, {"prey": "prey", "predator": "predator"}, EVERYTHING)
+    assert round(result.rmse, 4) <= 0.3721
+    assert (result.values["r"], result.values["d"]) == pytest.approx((1.69, 1.08), abs=0.005)
+    assert "follows the counts' cycle" in result.warnings[-1]
+
+
+@pytest.mark.slow
+def test_veilleux():
+    data = coevo.read_data(public_data("veilleux-paramecium-didinium.csv"))
+    result = coevo.fit(LOTKA, data, guess_columns(LOTKA, data), EVERYTHING)
+    assert (result.values["r"], result.values["d"]) == pytest.approx((1.47, 1.20), abs=0.02)
+
+
+@pytest.mark.parametrize("period", [3.3, 7, 15])
+def test_the_main_period_is_found_at_uneven_times(period):
+    random = np.random.default_rng(0)
+    times = np.sort(random.uniform(0, 50, 80))
+    counts = np.exp(np.sin(2 * np.pi * times / period) + 0.5 * random.standard_normal(80))
+    (main,) = rhythms(Observations(*prey_alone(zip(times, counts, strict=True))[:3], "log"), 1)
+    assert main.period == pytest.approx(period, rel=0.03)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("start", "swap", "words"),
+    [("fig8-cycle", False, "predation suits"), ("lotka-volterra", True, "swapped")],
+)
+def test_a_model_that_suits_is_suggested(start, swap, words):
+    columns = dict(zip(EXAMPLE_COLUMNS, sorted(EXAMPLE_COLUMNS.values(), reverse=swap), strict=True))
+    result = coevo.fit(coevo.load(start), coevo.read_data("example"), columns, "alpha,e,d,predator,prey")
+    better = suggestion_of(result)
+    assert words in result.warnings[-1]
+    assert better.candidate.columns == EXAMPLE_COLUMNS
+    assert better.fit.values == pytest.approx(EXAMPLE_TRUTH, rel=0.15)
+
+
+@pytest.mark.slow
+def test_nothing_is_suggested_for_noise():
+    counts = np.exp(3 + 0.5 * np.random.default_rng(1).standard_normal(40))
+    result = coevo.fit(*prey_alone(enumerate(counts)))
+    assert ("explains only" in result.warnings[-1], suggestion_of(result)) == (True, None)
+
+
+@pytest.mark.parametrize(
+    ("preset", "header", "states"),
+    [
+        ("lotka-volterra", "Paramecium,Didinium", "prey_1 predator_1"),
+        ("lotka-volterra", "Unknown,Didinium", "prey_1 predator_1"),
+        ("lotka-volterra", "Lynx,Unknown", "predator_1 prey_1"),
+        ("lotka-volterra", "temperature,A,B", "- prey_1 predator_1"),
+        ("lotka-volterra", "prey sd,prey,predator", "- prey_1 predator_1"),
+        ("lotka-volterra", "A", "prey_1"),
+        ("fig8-cycle", "prey trait,wolves,moose", "prey_trait_1 predator_1 prey_1"),
+        ("competition-priority", "Paramecium caudatum,Paramecium aurelia", "species_1 species_2"),
+        ("rosenzweig-macarthur", "Lynx pelts,Hare (thousands)", "lynx hare"),
+        ("rosenzweig-macarthur", "Didinium,Paramecium", "lynx hare"),
+        ("chemostat", "b,n,algae", "b n c"),
+        ("food-chain", "A,B,C", "x y z"),
+        ("moving-optimum", "birds,x", "N x"),
+    ],
+)
+def test_columns_are_guessed(preset, header, states):
+    counts = ",".join(["900", "80", "7"][: header.count(",") + 1])
+    data = parse_data(f"day,{header}\n0,{counts}\n1,{counts}".encode())
+    guess = guess_columns(coevo.load(preset), data)
+    assert [guess.get(column, "-") for column in data.columns] == states.split()
