@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -124,7 +125,8 @@ def _result(search: Search, best: Minimum) -> Fit:
     run = search.run(best.point)
     uncertainty = Uncertainty(search.jacobian(best.point), best.squares / (count - len(unknowns.names)))
     errors = uncertainty.errors * unknowns.slopes(best.point)
-    vague = uncertainty.errors > np.where(unknowns.signed, _VAGUE_IF_SIGNED, _VAGUE)
+    stuck = unknowns.held_up & (unknowns.values(best.point) < unknowns.offset / 100) & ~uncertainty.inert
+    vague = (uncertainty.errors > np.where(unknowns.signed, _VAGUE_IF_SIGNED, _VAGUE)) & ~stuck
 
     warnings = [observations.guess] if observations.guess else []
     warnings += [*observations.warnings, *uncertainty.warnings(unknowns.names, vague)]
@@ -133,9 +135,10 @@ def _result(search: Search, best: Minimum) -> Fit:
             "The search stopped while still improving. Fit again from the result, or fit fewer values."
         )
     values, rmse = unknowns.named(best.point), search.unit * float(np.sqrt(best.squares / count))
-    for name, held, floor in zip(values, unknowns.held_up, unknowns.offset, strict=True):
-        if held and values[name] < floor / 100:
-            warnings.append(f"The fit ends with {name} at 0. If it may be negative, widen its slider.")
+    warnings += [
+        f"The fit ends with {name} at 0. If it may be negative, widen its slider."
+        for name in compress(values, stuck)
+    ]
     warnings += _shortcomings(search, best)
     residuals = {series.column: np.full(len(series.used), np.nan) for series in observations.series}
     for series, found in zip(observations.series, observations.residuals(run), strict=True):
