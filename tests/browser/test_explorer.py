@@ -13,12 +13,14 @@ TRICKY = '</script><img src=x onerror="window.ran=1"> $x$ =SUM(A1) σ_G'
 
 def assert_draws(tab, scenario):
     for plot in ("densities", "traits"):
-        curves = [trace for trace in tab.traces(plot) if trace["meta"]]
+        drawn = {trace["meta"]: trace for trace in tab.traces(plot) if len(trace["x"]) > 1}
+        # Where a rare species' trait fades, the faint curve is the whole one.
+        curves = {name: drawn.get(f"{name}, faded", drawn[name]) for name in scenario.states if name in drawn}
         assert len(curves) == 2
-        for trace in curves:
+        for name, trace in curves.items():
             run = coevo.simulate(scenario, times=trace["x"])
             assert trace["x"][-1] == scenario.t_end
-            assert trace["y"] == pytest.approx(run[trace["meta"]], rel=1e-5, abs=1e-6)
+            assert trace["y"] == pytest.approx(run[name], rel=1e-5, abs=1e-6)
 
 
 def drag_past_the_threshold(tab):

@@ -21,10 +21,12 @@ def path(
     part: tuple[float, float] = (0, 1),
     of: Changes = None,
     rare_below: float = 0,
+    origin: float = 0,
 ) -> Tag:
-    """The run as a curve, or the `part` of it between two shares of its duration."""
+    """The run as a curve, or the `part` of it between two shares of its duration. `origin` is added to x."""
     shares = [float(share) for share in part]
-    return {"kind": "path", "x": x, "y": y, "log": log, "part": shares, "of": of, "rare": rare_below}
+    options = {"part": shares, "of": of, "rare": rare_below, "origin": float(origin)}
+    return {"kind": "path", "x": x, "y": y, "log": log, **options}
 
 
 def band(trait: str, *, rare_below: float = 0) -> Tag:

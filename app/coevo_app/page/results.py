@@ -1,20 +1,25 @@
 """The computations that several views share, each done once per scenario."""
 
+from functools import partial
 from typing import NamedTuple
 
 import coevo
 from coevo import Run, Scenario, SimulationError
 from coevo.analysis.equilibria import exact_equilibria, in_order, search
 from coevo.analysis.stability import Equilibrium
-from coevo.equations import Model
-from coevo.integration import OUT_OF_STEPS, Problem, Progress, choose_engine
-from coevo.scenario import model_of
+from coevo.equations import Equations
+from coevo.integration import OUT_OF_STEPS, Progress, get_engine, ready_engine
+from coevo.scenario import after_events, extinct_below_of, model_of
 from coevo_app.ui.jobs import Job
 from coevo_app.ui.page import Page
+from coevo_app.ui.program import program
+from coevo_app.ui.sketch import SHOWN_RUN
 
 _MOST_POINTS = 400_000
 _STEPS_IN_A_FRAME = 60_000
-_compiled: set[tuple[Model, str]] = set()
+# It compiles about as fast as SciPy's solvers import, and spares each kernel their memory.
+_WORTH_WAITING_FOR = {"heyoka"}
+_derived: set[tuple[Equations, str]] = set()
 
 
 class Drawn(NamedTuple):
@@ -26,32 +31,39 @@ class Drawn(NamedTuple):
 
 
 def compile_for(scenario: Scenario) -> None:
-    engine = choose_engine()
-    if engine == "heyoka":
-        from coevo.integration import taylor
+    """All the work that a model needs once, the compiler's included."""
+    get_engine().prepare(model_of(scenario))
+    _derive(scenario)
 
-        taylor.prepare(Problem.of(scenario))
+
+def _derive(scenario: Scenario) -> None:
+    """All that the first plot must wait for."""
+    model, engine = model_of(scenario), get_engine()
+    if engine.name in _WORTH_WAITING_FOR:
+        engine.prepare(model)
     _simulate(scenario, 100)
-    _compiled.add((model_of(scenario), engine))
+    program(model)
+    _derived.add((model.equations, engine.name))
 
 
 def compiling(page: Page, scenario: Scenario) -> Job[None] | None:
-    """The job that compiles a new model or size; None once it is ready to run."""
-    key = (model_of(scenario), choose_engine())
-    if key in _compiled:
-        return None
-    job = page.job("compile", key, lambda _: compile_for(scenario))
-    return None if job.state == "done" else job
+    """The job that derives a new model or size; None once it can be drawn."""
+    model, engine = model_of(scenario), get_engine()
+    if (model.equations, engine.name) not in _derived:
+        job = page.job("compile", (model.equations, engine.name), lambda _: _derive(scenario))
+        return None if job.state == "done" else job
+    return None
 
 
 def _simulate(scenario: Scenario, max_steps: int | None, progress: Progress | None = None) -> Drawn:
+    engine = ready_engine(model_of(scenario), bool(extinct_below_of(scenario)))
+    simulate = partial(coevo.simulate, scenario, engine=engine.name, max_steps=max_steps, progress=progress)
     try:
-        taylor = choose_engine() == "heyoka"
-        run = coevo.simulate(scenario, 5001 if taylor else 2001, max_steps=max_steps, progress=progress)
-        # A few samples to each Taylor step catch every peak; SciPy counts some twenty steps for one.
-        wanted = 3 * run._steps // (1 if taylor else 20)
+        run = simulate(5001 if engine.compiled else 2001)
+        # A few samples to each stride catch every peak.
+        wanted = 3 * run._steps // engine.steps_per_stride
         if wanted > 1.5 * len(run.time):
-            run = coevo.simulate(scenario, min(wanted, _MOST_POINTS), max_steps=max_steps, progress=progress)
+            run = simulate(min(wanted, _MOST_POINTS))
     except SimulationError as error:
         return Drawn(error.run, str(error))
     return Drawn(run)
@@ -60,39 +72,24 @@ def _simulate(scenario: Scenario, max_steps: int | None, progress: Progress | No
 def drawn(page: Page, scenario: Scenario | None = None, slot: str = "run") -> Drawn:
     """The run of `scenario`, by default the page's. What overruns a frame goes on in the background."""
     chosen = scenario or page.scenario
-    budget = max(_STEPS_IN_A_FRAME // model_of(chosen).effort, 4000)
-    quick = page.cached(slot, chosen, lambda: _simulate(chosen, budget))
-    if OUT_OF_STEPS not in (quick.stopped or ""):
-        return quick
-    job: Job[Drawn] = page.job("run", chosen, lambda job: _simulate(chosen, None, job.report))
-    return job.result or quick._replace(job=job)
-
-
-def evolving_twin(page: Page) -> Scenario | None:
-    """The scenario with evolution as it was before being switched off."""
-    before = page.view.get("evolution")
-    if (
-        not isinstance(before, dict)
-        or not before
-        or not set(before) <= {"sigma_G", "beta_G"}
-        or evolves(page.scenario)
-    ):
-        return None
-    try:
-        return page.scenario.replace(before)
-    except coevo.InputError:  # the community has changed size since
-        return None
-
-
-def evolves(scenario: Scenario) -> bool:
-    return any(scenario[name] != 0 for name in ("sigma_G", "beta_G") if name in model_of(scenario).slots)
+    model, engine, threshold = model_of(chosen), get_engine(), bool(extinct_below_of(chosen))
+    if not (ready := engine.ready(model, threshold)):
+        # SciPy draws meanwhile.
+        page.job("prepare", (model.equations, threshold), lambda _: engine.prepare(model, threshold))
+    budget = max(_STEPS_IN_A_FRAME // model.effort, 4000)
+    key = (chosen, ready)
+    result = page.cached(slot, key, lambda: _simulate(chosen, budget))
+    if OUT_OF_STEPS in (result.stopped or ""):
+        job: Job[Drawn] = page.job("run", key, lambda job: _simulate(chosen, None, job.report))
+        result = job.result or result._replace(job=job)
+    if scenario is None:
+        page.memory[SHOWN_RUN] = result.run
+    return result
 
 
 def ghosts(page: Page) -> list[Run]:
     """The finished runs to draw faintly for comparison."""
-    others = [
-        other for other in (evolving_twin(page), *page.work.pins) if other and not compiling(page, other)
-    ]
+    others = [other for other in page.work.pins if not compiling(page, other)]
     runs = (drawn(page, other, f"ghost {k}") for k, other in enumerate(others))
     return [result.run for result in runs if not result.stopped]
 
@@ -109,7 +106,10 @@ class Found(NamedTuple):
 
 
 def found(page: Page) -> Found:
-    scenario = page.scenario
+    """For the parameters after the last event. A model that depends on time has none."""
+    scenario = after_events(page.scenario)
+    if not model_of(scenario).autonomous:
+        return Found([], None)
     exact = page.cached("equilibria", scenario, lambda: exact_equilibria(scenario))
     if exact is not None:
         return Found(exact, None)

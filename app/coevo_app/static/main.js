@@ -1,163 +1,162 @@
-// The widget: joins the page's tree, its inputs and the channel to Python.
+// The widget: joins the page's tree, its inputs and its stage to the channel to Python.
+import { Address } from "./address.js";
 import { Channel } from "./channel.js";
-import { Tree } from "./dom.js";
+import { applyPatch, syncFields } from "./dom.js";
 import { extensions } from "./extensions.js";
 import { keepFiles, keptFiles, saveBytes } from "./files.js";
 import { Inputs } from "./inputs.js";
+import { Library } from "./library.js";
+import { Stage } from "./stage.js";
+import { TOO_OLD, supported } from "./support.js";
 import { surroundingsAreDark, watchTheme } from "./theme.js";
 
-// Where a link made in JupyterLab opens: the address that `coevo` serves by default.
-const DEFAULT_SERVER = "http://127.0.0.1:8866/";
-const ADDRESS_UPDATES_EVERY = 400;
+/**
+ * @typedef {import("./channel.js").Comm & {get: (name: string) => any}} WidgetModel
+ * @typedef {import("./stage.js").Action} Action
+ */
 
 class App {
+  /** @param {WidgetModel} model @param {HTMLElement} element @param {AbortSignal} signal */
   constructor(model, element, signal) {
+    const root = (this.root = element.appendChild(document.createElement("div")));
     this.served = "coevoBase" in window || Boolean(document.getElementById("rendered_cells"));
-    this.root = element.appendChild(document.createElement("div"));
-    this.root.className = "coevo";
-    this.root.classList.toggle("served", "coevoBase" in window);
-    this.root.dataset.lmSuppressShortcuts = "true";
-    this.root.append(Object.assign(document.createElement("p"), { textContent: "Loading Coevo…", given: {} }));
-    this.banner = this.root.appendChild(Object.assign(document.createElement("p"), { className: "lost" }));
-    this.banner.role = "alert";
+    root.className = "coevo";
+    root.classList.toggle("served", "coevoBase" in window);
+    root.dataset.lmSuppressShortcuts = "true";
+    root.append(Object.assign(document.createElement("p"), { textContent: "Loading Coevo…", given: {} }));
+    this.banner = root.appendChild(Object.assign(document.createElement("p"), { className: "lost" }));
+    this.banner.setAttribute("role", "alert");
+    /** The latest value of the drag under way, and whether the browser was to draw it. @type {(Action & {local: boolean}) | null} */
+    this.drag = null;
+    this.greeted = false;
+    /** @type {Record<string, string>} */
+    this.darkColours = {};
+    /** @type {string | undefined} */
+    this.resets = undefined;
 
-    this.channel = new Channel(model, (...message) => this.receive(...message), () => this.showStatus(), signal);
-    this.inputs = new Inputs(this.root, (...event) => this.report(...event), signal);
-    this.plotly = this.loadPlotly();
-    this.plotly.then((Plotly) => {
-      this.Plotly = Plotly;
-      this.redraw();
+    this.channel = new Channel(
+      model,
+      (message, buffers) => this.receive(message, buffers),
+      () => this.showStatus(),
+      signal,
+    );
+    this.library = new Library(this.channel, signal);
+    /** @type {import("./stage.js").Host} */
+    const host = {
+      report: (action) => this.report(action),
+      interrupt: () => this.inputs.interrupt(),
+      moveCursor: (time) => this.inputs.moveCursor(time),
+      askForRun: () => this.channel.ask("run"),
+      drawn: () => this.afterFrame(),
+    };
+    this.stage = new Stage(root, this.library.plotly, host, signal);
+    /** @type {Inputs} */
+    this.inputs = new Inputs(this.stage, signal);
+
+    const owned = Boolean(this.served && model.get("_whole_page") && !window.coevoAddressTaken);
+    window.coevoAddressTaken ||= owned;
+    root.classList.toggle("whole-page", owned);
+    this.address = new Address(owned, (link) => this.channel.send({ type: "link", link }), signal);
+    root.addEventListener("click", ({ target }) => {
+      if (target instanceof Element && target.closest("[data-copy-link]")) this.address.copy(target, root);
     });
-    this.tree = new Tree(this.root, {
-      plotly: this.plotly,
-      style: () => [this.root.dataset.theme === "dark" ? this.darkColours : {}, this.large],
-      dragging: () => this.dragging,
-      pick: (key, point, dragging) => (dragging ? this.report(key, point, true) : this.inputs.act(key, point)),
-      redraw: () => this.redraw(),
-    });
-    for (const setUp of extensions) setUp({ root: this.root, signal, act: (key, value) => this.inputs.act(key, value) });
+    for (const setUp of extensions) setUp({ root, signal, act: (key, value) => this.inputs.act(key, value) });
     watchTheme(() => this.applyTheme(), signal);
-    this.root.addEventListener("click", ({ target }) => target.closest("[data-copy-link]") && this.copyLink(target));
-    window.addEventListener("hashchange", ({ newURL }) => this.follow(new URL(newURL).hash), { signal });
-    signal.addEventListener("abort", () => this.tree.plots.forEach((plot) => plot.destroy()));
-
-    this.ownsAddress = this.served && model.get("_whole_page") && !window.coevoAddressTaken;
-    window.coevoAddressTaken ||= this.ownsAddress;
-    this.root.classList.toggle("whole-page", this.ownsAddress);
-    this.channel.send({ type: "hello", ...(this.ownsAddress && { link: location.hash, files: keptFiles() }) });
+    this.channel.send({ type: "hello", ...(owned && { link: location.hash, files: keptFiles() }) });
   }
 
-  /** plotly.js is loaded once a page: by the server's template if there is one, else through Python. */
-  loadPlotly() {
-    return (window.coevoPlotly ??= new Promise((resolve) => {
-      this.plotlyArrived = (bytes) => {
-        const src = URL.createObjectURL(new Blob([bytes], { type: "text/javascript;charset=utf-8" }));
-        const onload = () => resolve(window.Plotly);
-        document.head.append(Object.assign(document.createElement("script"), { src, onload }));
-      };
-      this.channel.send({ type: "plotly" });
-    }));
-  }
-
-  report(key, value, drag, buffers) {
-    this.dragging = drag;
+  /** @param {Action} action */
+  report(action) {
+    const { key, value, dragging = false, changes, buffers } = action;
+    const { stage, channel, root } = this;
+    stage.follow(action);
+    const local = Boolean(changes) && stage.drawsAlone;
+    this.drag = dragging ? { ...action, local } : null;
     // What follows takes a moment, and the old picture must not pass for the new one.
-    if (this.root.querySelector(`[data-key="${CSS.escape(key)}"][data-replaces]`)) this.root.classList.add("replacing");
-    this.channel.send({ type: "event", key, value, drag }, buffers);
+    if (root.querySelector(`[data-key="${CSS.escape(key)}"][data-replaces]`)) root.classList.add("replacing");
+    const message = { type: "event", key, value, drag: dragging };
+    if (dragging) channel.drag({ ...message, sketched: local && stage.sketch.ahead }, local);
+    else channel.send(message, buffers);
   }
 
+  /** @param {import("./channel.js").Message} message @param {DataView[]} buffers */
   receive(message, buffers) {
-    if (message.plotly) this.plotlyArrived?.(buffers[0]);
-    this.darkColours ??= message.dark;
-    this.greeted ||= message.whole;
-    if (!this.greeted || !("patch" in message)) return;
-    this.working = message.working;
-    this.tree.apply(message.patch, buffers);
-    this.tree.syncFields((field) => this.inputs.inUse(field) || this.channel.concerns(field.dataset.key));
+    const { stage, channel, root } = this;
+    if (message.plotly) this.library.receive(buffers[0]);
+    if (message.run) {
+      const [{ buffer, byteOffset, byteLength }] = buffers;
+      stage.sketch.adopt(new Float64Array(buffer.slice(byteOffset, byteOffset + byteLength)));
+      stage.redraw();
+    }
+    if (!("patch" in message)) return;
+    this.greeted = true;
+    this.darkColours = message.dark ?? this.darkColours;
+    stage.sketch.receive(message.sketch, message.lean);
+    applyPatch(stage, message.patch, buffers);
+    if (!this.drag && !channel.busy) stage.settle();
+    syncFields(root, (field) => this.inputs.inUse(field) || channel.concerns(field.dataset.key));
     this.applyTheme();
-    this.root.dispatchEvent(new CustomEvent("coevo-patched"));
-    this.redraw();
-    this.setLink(message.link);
-    if (message.files && this.ownsAddress) keepFiles(message.files, this.inputs.uploaded);
-    if (!message.answers?.startsWith(this.channel.name)) return;
-    for (const { name, mime, buffer } of message.downloads ?? []) saveBytes(name, mime, buffers[buffer]);
+    const { resets } = this.shell.dataset;
+    if (resets !== this.resets) stage.zoomOut();
+    this.resets = resets;
+    root.dispatchEvent(new CustomEvent("coevo-patched"));
+    stage.redraw();
+    this.address.set(message.link, Boolean(this.drag));
+    if (message.files && this.address.owned) keepFiles(message.files, this.inputs.uploaded);
+    if (message.saver !== channel.name) return;
+    for (const { name, mime, buffer } of message.downloads) saveBytes(name, mime, buffers[buffer]);
   }
 
-  redraw() {
-    this.frame ??= requestAnimationFrame(() => {
-      this.frame = null;
-      const plots = this.Plotly ? [...this.tree.plots].filter((plot) => plot.needsDrawing) : [];
-      // Measuring all before drawing any saves the browser a layout for each.
-      const sizes = plots.map((plot) => plot.measure());
-      plots.forEach((plot, k) => plot.draw(this.Plotly, sizes[k]));
-      if (!this.channel.busy) this.root.classList.remove("replacing");
-      if (plots.length) this.root.dispatchEvent(new CustomEvent("coevo-drawn", { bubbles: true }));
-      this.showStatus();
-    });
+  get shell() {
+    return /** @type {HTMLElement} */ (this.root.firstChild);
+  }
+
+  afterFrame() {
+    // The browser could not finish this value's run, so Python must draw it after all.
+    if (this.drag?.local && !this.stage.drawsAlone) this.report(this.drag);
+    if (!this.channel.busy) this.root.classList.remove("replacing");
+    this.showStatus();
   }
 
   showStatus() {
-    if (!this.tree) return;
-    const drawing = !this.greeted || [...this.tree.plots].some((plot) => plot.needsDrawing);
-    const busy = this.channel.busy || drawing;
-    const state = this.channel.lost ? "lost" : this.dragging ? "dragging" : busy ? "busy" : this.working ? "working" : "idle";
-    if (state === this.root.dataset.state) return;
-    this.root.dataset.state = state;
-    const remedy = this.ownsAddress ? "Reload the page: your work is kept in its address." : "If it has stopped, run this notebook again.";
-    this.banner.textContent = state === "lost" ? `Python is not answering, so the picture may be out of date. ${remedy}` : "";
+    const { channel, stage, root } = this;
+    this.library.fetch();
+    const busy = channel.busy || !this.greeted || stage.drawing;
+    const state = channel.lost ? "lost" : this.drag ? "dragging" : busy ? "busy" : channel.working ? "working" : "idle";
+    if (state !== root.dataset.state) root.dataset.state = state;
+    // Moving through time changes no answer of Python's about the scenario.
+    const onlyTime = "time" in stage.sketch.changes && !stage.sketch.ahead;
+    root.classList.toggle("behind", stage.moving && channel.busy && !onlyTime);
+    const remedy = this.address.owned
+      ? "If this lasts, reload the page: your work is kept in its address."
+      : "If it has stopped, run this notebook again.";
+    const doubt = channel.doubtful && this.greeted ? "Waiting for Python, so the picture may be out of date." : "";
+    const notice = channel.lost
+      ? `Python is not answering, so the picture may be out of date. Still trying. ${remedy}`
+      : doubt;
+    if (notice !== this.banner.textContent) this.banner.textContent = notice;
   }
 
   applyTheme() {
-    const { theme, present } = this.root.firstChild.dataset;
+    const { theme, present } = this.shell.dataset;
     const dark = theme === "dark" || (theme !== "light" && surroundingsAreDark(this.served));
     const [chosen, large] = [dark ? "dark" : "light", present === "true"];
-    if (chosen === this.root.dataset.theme && large === this.large) return;
+    const colours = dark ? this.darkColours : NO_COLOURS;
+    if (chosen === this.root.dataset.theme && large === this.stage.large && colours === this.stage.colours) return;
     this.root.dataset.theme = chosen;
-    this.large = large;
     if (this.served) document.documentElement.dataset.coevoTheme = chosen;
-    this.tree.plots.forEach((plot) => plot.invalidate());
-  }
-
-  setLink(link) {
-    const behind = link !== this.link || this.addressTimer || location.hash !== link;
-    this.link = link;
-    if (!this.ownsAddress || !behind) return;
-    // Browsers limit how often the address may change.
-    const write = () => {
-      this.addressTimer = clearTimeout(this.addressTimer);
-      const query = new URLSearchParams(location.search);
-      query.delete("token");
-      history.replaceState(null, "", location.pathname + (query.size ? `?${query}` : "") + this.link);
-    };
-    if (this.dragging) this.addressTimer ??= setTimeout(write, ADDRESS_UPDATES_EVERY);
-    else write();
-  }
-
-  follow(link) {
-    if (this.ownsAddress && link !== this.link) this.channel.send({ type: "link", link });
-  }
-
-  async copyLink(button) {
-    const field = button.closest("details").querySelector("[data-link]");
-    const status = button.closest("details").querySelector("[data-copied]");
-    field.value = (this.ownsAddress ? location.origin + location.pathname : DEFAULT_SERVER) + this.link;
-    field.hidden = false;
-    field.select();
-    // The clipboard API is missing on a classroom's plain http.
-    const copied = await navigator.clipboard?.writeText(field.value).then(() => true, () => false);
-    status.textContent = copied || document.execCommand("copy") ? "Copied." : "Select the link and copy it.";
-    const clear = () => {
-      field.hidden = true;
-      status.textContent = "";
-    };
-    this.root.addEventListener("coevo-drawn", clear, { once: true });
+    this.stage.restyle(colours, large);
   }
 }
 
+const NO_COLOURS = {};
+
 export const widget = {
+  /** @param {{model: WidgetModel, el: HTMLElement}} view */
   render({ model, el }) {
     const life = new AbortController();
-    new App(model, el, life.signal);
+    if (supported()) new App(model, el, life.signal);
+    else el.append(Object.assign(document.createElement("p"), { textContent: TOO_OLD, className: "coevo-too-old" }));
     return () => life.abort();
   },
 };

@@ -12,26 +12,31 @@ import numpy as np
 from coevo.arrays import Array
 from coevo_app.ui.nodes import Node
 
+# A typed array must start at a multiple of its item's size.
+_ALIGNMENT = 8
+
 
 class Patcher:
     def __init__(self) -> None:
         self._tree: Node | None = None
-        self._figures: dict[str, tuple[Any, bytes]] = {}
+        self._figures: dict[str, list[tuple[Any, bytes]]] = {}
+        self._lean = self._lean_changed = False
         self._buffers: list[bytes] = []
 
     def forget(self) -> None:
         """Make the next patch a whole page."""
         self._tree = None
 
-    def patch(self, tree: Node) -> tuple[Any, list[bytes]]:
-        self._buffers = []
+    def patch(self, tree: Node, *, lean: bool = False) -> tuple[Any, list[bytes]]:
+        """A `lean` patch leaves out the points of the traces that the browser works out for itself."""
+        self._buffers, self._lean_changed, self._lean = [], lean != self._lean, lean
         old, self._tree = self._tree, None
         patch = self._between(old, tree)
         self._tree = tree
         return patch, self._buffers
 
     def _between(self, old: Node | str | None, new: Node | str) -> Any:
-        if new is old:
+        if new is old and not self._lean_changed:
             return 0
         if isinstance(new, str):
             return 0 if new == old else new
@@ -46,7 +51,7 @@ class Patcher:
             self._between(before[k] if k < len(before) else None, c) for k, c in enumerate(new.children)
         ]
         attributes = 0 if kept and kept.attributes == new.attributes else new.attributes
-        figure = 0 if new.figure is None else self._figure(str(key), new.figure, kept)
+        figure = 0 if new.figure is None else self._figure(str(key), new, kept)
         if (
             attributes == 0
             and not figure
@@ -56,15 +61,31 @@ class Patcher:
             return 0
         return [new.tag, attributes, children, figure]
 
-    def _figure(self, key: str, figure: dict[str, Any], kept: Node | None) -> Any:
-        data = bytearray()
-        encoded = (_encode(figure, data), bytes(data))
-        if kept and self._figures.get(key) == encoded:
+    def _figure(self, key: str, node: Node, kept: Node | None) -> Any:
+        """The layout and then each trace: 0 if unchanged, or its description and where its arrays are."""
+        assert node.figure is not None
+        traces = node.figure["data"]
+        parts = [node.figure["layout"], *map(self._tagged, traces, node.live or [None] * len(traces))]
+        encoded = [(_encode(part, data := bytearray()), bytes(data)) for part in parts]
+        before, self._figures[key] = self._figures.get(key, []) if kept else [], encoded
+        if encoded == before:
             return 0
-        self._figures[key] = encoded
-        # A spare byte, because an empty buffer can be dropped on the way.
-        self._buffers.append(encoded[1] or b"\0")
-        return {"spec": encoded[0], "buffer": len(self._buffers) - 1}
+        changes: list[Any] = []
+        # Spare bytes, because an empty buffer can be dropped on the way.
+        arrays = bytearray(_ALIGNMENT)
+        for k, (spec, data) in enumerate(encoded):
+            changed = before[k : k + 1] != [(spec, data)]
+            changes.append([spec, len(arrays)] if changed else 0)
+            if changed:
+                arrays += data + bytes(-len(data) % _ALIGNMENT)
+        self._buffers.append(bytes(arrays))
+        return {"parts": changes, "buffer": len(self._buffers) - 1}
+
+    def _tagged(self, trace: dict[str, Any], tag: dict[str, Any] | None) -> dict[str, Any]:
+        if tag is None:
+            return trace
+        kept = {name: v for name, v in trace.items() if not (self._lean and isinstance(v, np.ndarray))}
+        return kept | {"live": tag}
 
 
 def _encode(value: Any, data: bytearray) -> Any:

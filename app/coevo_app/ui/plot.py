@@ -70,7 +70,10 @@ def plot(
         )
         for kind in ("svg", "png")
     )
-    caption = h("figcaption", h("b", symbols(title)), h("span.tools", tools), h("span.saves", saves))
+    zoom_out = None if pick else h("button.quiet", "Zoom out", type="button", data_zoom_out=True)
+    caption = h(
+        "figcaption", h("b", symbols(title)), h("span.tools", tools), h("span.saves", zoom_out, saves)
+    )
     return h(
         "figure.plot",
         caption,

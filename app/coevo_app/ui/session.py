@@ -1,7 +1,11 @@
 """The conversation with the browser. Every message from it is input to be checked.
 
-In:  hello {link, files}, link {link}, event {key, value, drag}, ping, plotly; each with a `serial`.
-Out: {patch, whole, answers, link, working, ...}, and binary buffers.
+In:  the actions hello {link, files}, link {link} and event {key, value, drag, sketched}, each with a `turn`;
+     the questions ping, sync, plotly and run. Each has a `serial`, "sender:count".
+Out: {answers, heard, number, patch, whole, sketch, link, working, ...}, and binary buffers.
+
+Any message may be lost. `heard` is the sender's last turn to be taken, and `number` counts the patches, so
+`static/channel.js` can tell what to send again, and when to ask for the whole page.
 """
 
 import base64
@@ -18,6 +22,7 @@ from coevo.limits import MAX_DATA_BYTES
 from coevo.scenario import model_of
 from coevo_app.figures.style import DARK
 from coevo_app.paths import plotly_js
+from coevo_app.ui import sketch
 from coevo_app.ui.jobs import report_fault
 from coevo_app.ui.link import Work, from_link, is_link
 from coevo_app.ui.nodes import Handler, Node, h
@@ -26,7 +31,11 @@ from coevo_app.ui.patch import Patcher
 
 Send = Callable[[dict[str, Any], list[bytes]], None]
 
-_PAUSE_AFTER_DRAG = 0.4
+_ACTIONS, _QUESTIONS = ("hello", "link", "event"), ("ping", "sync", "plotly", "run")
+# Longer than the usual gap between two messages of a drag.
+_PAUSE_AFTER_DRAG = 0.6
+# Each view of the widget is a sender, and a notebook makes a new one whenever it shows the cell again.
+_MOST_SENDERS = 256
 
 
 class Session:
@@ -34,27 +43,65 @@ class Session:
         self.page = Page(work, self.refresh)
         self.tree = h("div")
         self._view, self._send = view, send
-        self._patcher = Patcher()
+        self._patcher, self._briefer = Patcher(), sketch.Briefer()
+        self._patches_sent = 0
+        self._turns: dict[str, int] = {}
+        self._last_sender = ""
+        #: Whether the browser is drawing the run by itself.
+        self._sketched = False
         self._lock = threading.RLock()
         self._files_sent: dict[str, tuple[str, bytes]] = {}
         self._closed = False
 
     def receive(self, message: object, buffers: list[Any]) -> None:
-        if not isinstance(message, dict):
+        if not isinstance(message, dict) or (kind := message.get("type")) not in (*_ACTIONS, *_QUESTIONS):
             return
-        kind, serial = message.get("type"), message.get("serial")
-        reply: dict[str, Any] = {"answers": serial[:40] if isinstance(serial, str) else None}
-        if kind == "ping":
-            self._send(reply, [])
-        elif kind == "plotly":
-            self._send(reply | {"plotly": True}, [plotly_js().read_bytes()])
-        elif kind in ("hello", "link", "event"):
-            dragging = kind == "event" and message.get("drag") is True
-            self.page.jobs.paused_until = time.monotonic() + _PAUSE_AFTER_DRAG
+        serial = message.get("serial")
+        serial = serial[:40] if isinstance(serial, str) else None
+        sender = (serial or "").partition(":")[0]
+        acts = kind in _ACTIONS and self._takes_turn(sender, message.get("turn"))
+        reply: dict[str, Any] = {"answers": serial, "heard": self._turns.get(sender, 0)}
+        if not acts:
             with self._lock:
-                self._answer(message, buffers, reply, dragging)
-            if not dragging:
-                self.page.jobs.paused_until = 0
+                self._inform(kind, reply)
+            return
+        dragging = kind == "event" and message.get("drag") is True
+        self.page.jobs.paused_until = time.monotonic() + _PAUSE_AFTER_DRAG
+        with self._lock:
+            self._last_sender, self._sketched = sender, dragging and message.get("sketched") is True
+            self._answer(message, buffers, reply, dragging)
+        if not dragging:
+            self.page.jobs.paused_until = 0
+
+    def _takes_turn(self, sender: str, turn: object) -> bool:
+        """Each action is taken once and in order, however often the browser has to repeat it."""
+        if turn is None:
+            return True
+        if turn != self._turns.get(sender, 0) + 1:
+            return False
+        self._turns[sender] = self._turns.pop(sender, 0) + 1
+        if len(self._turns) > _MOST_SENDERS:
+            del self._turns[next(iter(self._turns))]
+        return True
+
+    def _inform(self, kind: str, reply: dict[str, Any]) -> None:
+        if kind == "sync":
+            self._start_afresh(reply)
+            self._draw(reply, self.page.work)
+            return
+        buffers = []
+        if kind == "plotly":
+            reply["plotly"], buffers = True, [plotly_js().read_bytes()]
+        elif kind == "run" and (run := sketch.finished_run(self.page)):
+            reply["run"], buffers = True, [sketch.packed(run)]
+        self._send(reply | {"number": self._patches_sent}, buffers)
+
+    def _start_afresh(self, reply: dict[str, Any]) -> None:
+        self._patcher.forget()
+        self._briefer.forget()
+        reply |= {"whole": True, "dark": DARK}
+        if self.page.files:
+            reply["files"] = list(self.page.files)
 
     def refresh(self) -> None:
         """Redraw, because a job has news."""
@@ -95,8 +142,7 @@ class Session:
         return next((n.handler for n in self.tree.walk() if n.attributes.get("data-key") == key), None)
 
     def _greet(self, message: dict[str, Any], reply: dict[str, Any]) -> None:
-        self._patcher.forget()
-        reply |= {"whole": True, "dark": DARK}
+        self._start_afresh(reply)
         files = message.get("files")
         for key, file in list(files.items())[:4] if isinstance(files, dict) else []:
             with contextlib.suppress(ValueError, TypeError):
@@ -124,7 +170,11 @@ class Session:
                 # The browser must get its answer even now, or it would wait for ever.
                 self.tree = h("div", h("p.error", page.error[1], " Reload the page.", role="alert"))
         page.jobs.sweep()
-        reply["patch"], buffers = self._patcher.patch(self.tree)
+        reply["sketch"] = self._briefer.news(page, self.tree)
+        reply["lean"] = self._sketched and bool(reply["sketch"] and reply["sketch"]["checks"])
+        reply["patch"], buffers = self._patcher.patch(self.tree, lean=reply["lean"])
+        self._patches_sent += 1
+        reply["number"] = self._patches_sent
         reply["working"] = page.jobs.pending
         reply["link"] = page.link
         if page.files != self._files_sent:
@@ -132,6 +182,7 @@ class Session:
             reply["files"] = list(page.files)
         for name, mime, contents in page.downloads:
             reply.setdefault("downloads", []).append({"name": name, "mime": mime, "buffer": len(buffers)})
+            reply["saver"] = self._last_sender
             buffers.append(contents)
         page.downloads = []
         self._send(reply, buffers)
