@@ -6,6 +6,7 @@ import numpy as np
 
 from coevo import Run
 from coevo.analysis.selection import Landscape, landscapes
+from coevo.arrays import Array
 from coevo.equations import Model, Trait
 from coevo.scenario import model_of
 from coevo_app.figures.series import mark_unfinished, row_at, scenario_at, state_at, trait_sds
