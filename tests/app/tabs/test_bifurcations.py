@@ -54,7 +54,7 @@ def test_the_tab_draws_stable_solid_and_unstable_dashed_and_a_click_only_moves_t
         page.act("plot:bifurcations", [1.6, 0])
         assert page.page.scenario["speed_ratio"] == pytest.approx(1.6)
         assert traces(page)["present value"]["x"] == pytest.approx([1.6, 1.6])
-        assert traces(page)["stable equilibrium"] is stable
+        assert traces(page)["stable equilibrium"]["y"] is stable["y"]
 
         page.act("bifurcations-go:0")
         assert page.page.scenario["speed_ratio"] == pytest.approx(1.45569, abs=1e-5)
@@ -83,3 +83,32 @@ def test_the_range_starts_within_what_the_model_allows():
     with Offline(scenario, tab="bifurcations", **{"bifurcations-x": "beta"}) as page:
         low, high = page.figure("bifurcations")["layout"]["xaxis"]["range"]
         assert low < 0.25 < high < 0.5
+
+
+def test_the_default_range_closes_in_on_squeezed_bifurcations_until_one_is_typed():
+    with Offline(coevo.load("fig8-cycle").replace(d=0.005), tab="bifurcations", **{"bifurcations-x": "e"}) as page:
+        entry = traces(page.settled())["Transcritical"]["x"][0]
+        low, high = page.figure("bifurcations")["layout"]["xaxis"]["range"]
+        assert low == 0 < entry < 0.1 < high < 0.2
+        drawn = traces(page)["Transcritical"]["x"]
+        page.act("plot:bifurcations", [0.05, 0])
+        assert traces(page)["Transcritical"]["x"] is drawn
+        page.act("bifurcations-high", "1").settled()
+        assert page.figure("bifurcations")["layout"]["xaxis"]["range"] == [0, 1]
+
+
+def test_a_hopf_point_says_on_which_side_the_cycle_is():
+    with Offline("fig8-cycle", **NARROW) as page:
+        assert "As the value rises, a stable cycle shrinks to nothing." in page.settled().text
+
+
+def test_a_plain_variable_is_drawn_on_every_branch():
+    view = {"tab": "bifurcations", "bifurcations-range": ["delta", 0.9, 1.5], "bifurcations-y": "n"}
+    with Offline("chemostat", **view) as page:
+        assert np.nanmax(traces(page.settled())["unstable equilibrium"]["y"]) == pytest.approx(80)
+        assert "stable cycle" in traces(page)
+
+
+def test_changing_conditions_get_a_reason_in_place_of_a_diagram():
+    with Offline("moving-optimum", tab="bifurcations") as page:
+        assert "needs constant conditions" in page.text

@@ -1,7 +1,7 @@
 """The order of work: equilibria, then the cycles born from them, then simulations."""
 
-from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import chain
 from numbers import Integral
 
 import numpy as np
@@ -154,16 +154,14 @@ class Work:
         others.sort(key=lambda hopf: -hopf.curve.residents)
         periodic.longest_seen = max((sample.period or 0 for sample in self.samples), default=0)
         repeating = sorted((sample for sample in self.samples if sample.period), key=lambda s: s.period or 0)
-        waiting: deque[Hopf | Sample | Doubling] = deque([*leading, *repeating, *others])
-        while waiting:
-            start = waiting.popleft()
+        starts: Iterable[Hopf | Sample | Doubling] = chain(leading, repeating, periodic.doublings(), others)
+        for start in starts:
             if isinstance(start, Hopf) and any(hopf.used and hopf.repeats(start) for hopf in periodic.hopfs):
                 continue
             if periodic.spent:
                 self.notes.append("The budget for cycles ran out, so some may be missing. Narrow the range.")
                 break
             if periodic.follow(start):
-                waiting.extendleft(periodic.branches[-1].doubling_points())
                 self._show()
             elif isinstance(start, Hopf):
                 unfollowed.add(start.point.position)

@@ -39,7 +39,7 @@ class PeriodicCurve:
     The nodes are log densities, and the other states in the field's units. Time runs from 0 to 1.
     """
 
-    max_step, careful_step, max_turn = 0.05, 0.01, 0.45
+    max_step, careful_step, max_turn = 0.05, 0.01, 0.4
     precision, least_slope = 1e-9, 0.0
 
     def __init__(self, field: Field, present: Array, period: float) -> None:

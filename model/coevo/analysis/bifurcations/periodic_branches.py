@@ -1,7 +1,7 @@
 """Branches of cycles, from Hopf points and from cycles that a simulation has found."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ BORN = "it is born at a Hopf point"
 DOUBLES = "it branches off a cycle of half the period"
 JOINS = "it joins another branch"
 _MAX_STEPS = 400
+#: The simulations show the rest of a cascade.
 _MAX_DOUBLINGS = 2
 #: A branch that ends within this `_gap` of a special point has reached it.
 _BESIDE = 0.3
@@ -41,16 +42,6 @@ class PeriodicBranch:
     @property
     def unfinished(self) -> bool:
         return not {LOST, OUT_OF_STEPS, TOO_LONG, TOO_SHARP}.isdisjoint(self.ends)
-
-    def doubling_points(self) -> list["Doubling"]:
-        """Where it loses stability by doubling. The simulations show the rest of a cascade."""
-        return [
-            Doubling(self, point)
-            for k, point in enumerate(self.points)
-            if point.event == "period-doubling"
-            and self.doublings < _MAX_DOUBLINGS
-            and any(near.stability == "stable" for near in self.points[max(k - 1, 0) : k + 2])
-        ]
 
     def holds(self, present: Array, position: float, summary: Array) -> bool:
         if not np.array_equal(present, self.curve.present):
@@ -119,6 +110,15 @@ class PeriodicBranches:
     def spent(self) -> bool:
         return self.work > _BUDGET
 
+    def doublings(self) -> Iterator[Doubling]:
+        """Where a stable cycle doubles, on the branches so far and on those added meanwhile."""
+        for branch in self.branches:
+            points = branch.points if branch.doublings < _MAX_DOUBLINGS else []
+            for k, point in enumerate(points):
+                stable = any(near.stability == "stable" for near in points[max(k - 1, 0) : k + 2])
+                if point.event == "period-doubling" and stable:
+                    yield Doubling(branch, point)
+
     def follow(self, start: Hopf | Doubling | Sample) -> bool:
         """Whether this start gave a new branch."""
         if isinstance(start, Hopf):
@@ -150,12 +150,12 @@ class PeriodicBranches:
             return False
         # The multiplier of −1 becomes 1.
         origin.spectra, origin.noise, origin.event = [2 * s.real + 0j for s in point.spectra], point.noise, ""
-        for branch in self.branches:
+        for k, branch in enumerate(self.branches):
             for end in (0, -1):
-                if (
-                    branch.ends[end] == HALVES
-                    and _gap(branch.curve, branch.points[end], curve, origin) < _BESIDE
-                ):
+                if branch.ends[end] == HALVES and _gap(branch.curve, branch.points[end], curve, origin) < _BESIDE:
+                    # A simulation led to this cycle, which was followed back to just short of here.
+                    points = [origin, *branch.points] if end == 0 else [*branch.points, origin]
+                    self.branches[k] = replace(branch, points=points, doublings=parent.doublings + 1)
                     return False
         self._limit(curve, 10 * curve.first_period)
         return self._from_origin(curve, origin, DOUBLES, parent.doublings + 1)

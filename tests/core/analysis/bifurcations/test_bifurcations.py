@@ -2,6 +2,7 @@
 
 from functools import cache
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 import coevo
-from coevo.analysis.bifurcations.diagram import stretches
+from coevo.analysis.bifurcations.diagram import description, stretches
 
 
 @cache
@@ -211,6 +212,24 @@ def test_a_cycle_with_no_hopf_point_is_found_by_simulation_and_followed_round_it
     (fold,) = diagram.points
     assert fold.type == "cycle-fold"
     assert only(diagram, "cycle", 2).multiplier[fold.places[0][1]] == pytest.approx(1, abs=1e-3)
+
+
+def test_a_line_that_is_stable_in_part_is_followed_through_that_part():
+    scenario = coevo.load(Path(__file__).with_name("line-of-exclusion.toml"))
+    diagram = coevo.bifurcations(scenario, "sigma_G", 0.05, 0.3, cycles=False, samples=0)
+    (line,) = [b for b in diagram.branches if b.species == ("prey_1",) and "stable" in b.stability]
+    assert (line.in_part, pattern(line)) == (True, ["stable"])
+    assert description(line)[1] == "Stable in part between 0.05 and 0.3."
+    rest = {name: row[0] for name, row in line.maximum.items()}
+    run = coevo.simulate(scenario.replace(rest | {"sigma_G": line.values[0], "predator_1": 1e-6}))
+    assert run["predator_1"][-1] < 1e-6
+
+
+@pytest.mark.slow
+def test_a_point_that_each_branch_sees_differently_is_listed_once():
+    diagram = diagram_of("two-predators", "speed_ratio", 0.74, 0.8, samples=6)
+    near = [point for point in diagram.points if abs(point.value - 0.7714) < 1e-3]
+    assert [(point.type, point.value) for point in near] == [("cycle-transcritical", pytest.approx(0.771405))]
 
 
 def test_chaos_shows_as_many_extrema():
