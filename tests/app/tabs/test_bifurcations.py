@@ -86,7 +86,9 @@ def test_the_range_starts_within_what_the_model_allows():
 
 
 def test_the_default_range_closes_in_on_squeezed_bifurcations_until_one_is_typed():
-    with Offline(coevo.load("fig8-cycle").replace(d=0.005), tab="bifurcations", **{"bifurcations-x": "e"}) as page:
+    with Offline(
+        coevo.load("fig8-cycle").replace(d=0.005), tab="bifurcations", **{"bifurcations-x": "e"}
+    ) as page:
         entry = traces(page.settled())["Transcritical"]["x"][0]
         low, high = page.figure("bifurcations")["layout"]["xaxis"]["range"]
         assert low == 0 < entry < 0.1 < high < 0.2
@@ -105,7 +107,9 @@ def test_a_hopf_point_says_on_which_side_the_cycle_is():
 def test_a_plain_variable_is_drawn_on_every_branch():
     view = {"tab": "bifurcations", "bifurcations-range": ["delta", 0.9, 1.5], "bifurcations-y": "n"}
     with Offline("chemostat", **view) as page:
-        assert np.nanmax(traces(page.settled())["unstable equilibrium"]["y"]) == pytest.approx(80)
+        drawn = page.settled().figure("bifurcations")["data"]
+        tops = [np.nanmax(trace["y"]) for trace in drawn if trace.get("name") == "unstable equilibrium"]
+        assert max(tops) == pytest.approx(80)
         assert "stable cycle" in traces(page)
 
 

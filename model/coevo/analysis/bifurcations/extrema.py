@@ -91,7 +91,10 @@ def simulate_at(field: Field, positions: Array, tick: Callable[[], None]) -> lis
     engine, problem = get_engine(), Problem.of(field.scenario, field.values(positions))
     # A step costs in proportion to the number of pairs.
     budget = (_STEPS if engine.compiled else _SLOW_STEPS) // max(field.model.effort // 12, 1)
-    ensemble, sound = Ensemble(problem, engine, tick), np.isfinite(problem.constants).all(axis=0)
+    ensemble, sound = (
+        Ensemble(problem, engine, tick),
+        np.atleast_1d(np.isfinite(problem.constants).all(axis=0)),
+    )
     cases = {
         k: _Case(field, position, problem.present[:, k], problem.start[:, k], budget)
         for k, position in enumerate(positions.tolist())

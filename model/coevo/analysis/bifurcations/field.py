@@ -85,14 +85,14 @@ class Field:
         rates, moved = (self.equations.rates_at(trial, constants) for trial in (state, shifted))
         return bool(np.allclose(rates, moved, rtol=1e-10, atol=0))
 
-    def value(self, position: Array | float) -> Array:
+    def value(self, position: Array | complex) -> Array:
         """The parameter's value, exact at both ends."""
         at = np.asarray(position)
         if self.log:
             return self.low ** (1 - at) * self.high**at
         return self.low * (1 - at) + self.high * at
 
-    def values(self, position: Array | float) -> Array:
+    def values(self, position: Array | complex) -> Array:
         """The scenario's values, with the further axes of `position`."""
         value = self.value(position)
         values = np.empty((self.model.size, *value.shape), value.dtype)

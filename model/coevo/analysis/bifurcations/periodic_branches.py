@@ -152,7 +152,10 @@ class PeriodicBranches:
         origin.spectra, origin.noise, origin.event = [2 * s.real + 0j for s in point.spectra], point.noise, ""
         for k, branch in enumerate(self.branches):
             for end in (0, -1):
-                if branch.ends[end] == HALVES and _gap(branch.curve, branch.points[end], curve, origin) < _BESIDE:
+                if (
+                    branch.ends[end] == HALVES
+                    and _gap(branch.curve, branch.points[end], curve, origin) < _BESIDE
+                ):
                     # A simulation led to this cycle, which was followed back to just short of here.
                     points = [origin, *branch.points] if end == 0 else [*branch.points, origin]
                     self.branches[k] = replace(branch, points=points, doublings=parent.doublings + 1)

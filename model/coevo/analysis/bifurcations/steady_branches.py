@@ -14,7 +14,13 @@ from coevo.analysis.bifurcations.tracing import trace_both_ways
 from coevo.analysis.equilibria import exact_equilibria, search
 from coevo.arrays import Array
 
+PASSES = "this point of the line stops showing its stable part"
+
 _MAX_STEPS = 600
+#: Several searches feed each diagram, and branches lead to each other, so each can be a light one.
+_EFFORT = 0.5
+#: A little more than one step.
+_BEYOND = 0.03
 # Not round numbers, at which symmetries and special points tend to lie.
 _SEARCHED = (0.4871, 0.0213, 0.9817, 0.2437, 0.7559)
 
@@ -25,6 +31,7 @@ class Seed(NamedTuple):
     state: Array
     position: float
     normal: Array | None = None
+    stable: bool = False
     #: Whether it is a stable point of a line that is unstable elsewhere.
     in_part: bool = False
 
@@ -37,7 +44,8 @@ class SteadyBranch:
     in_part: bool = False
 
     def stable_at(self, position: float) -> bool:
-        return min(self.points, key=lambda point: abs(point.position - position)).stability == "stable"
+        nearest = min(self.points, key=lambda point: abs(point.position - position))
+        return nearest.stability == "stable" and abs(nearest.position - position) < SteadyCurve.max_step / 2
 
     def holds(self, other: SteadyCurve, vector: Array) -> bool:
         """Whether the equilibrium `vector`, or another member of its family, lies on this branch."""
@@ -71,6 +79,19 @@ def _mark_invasion_at(start: Point, points: list[Point]) -> None:
             start.event, start.group = "transcritical", group
 
 
+def _uncovered(
+    start: Point, points: list[Point], ends: tuple[str, str], line: list[SteadyBranch]
+) -> tuple[list[Point], tuple[str, str]]:
+    """The stretch around `start` that is stable where the members of the `line` followed so far are not."""
+    adds = [p.stability != "unstable" and not any(b.stable_at(p.position) for b in line) for p in points]
+    first = last = points.index(start)
+    while first > 0 and adds[first - 1]:
+        first -= 1
+    while last + 1 < len(points) and adds[last + 1]:
+        last += 1
+    return points[first : last + 1], (PASSES if first else ends[0], PASSES if points[last + 1 :] else ends[1])
+
+
 class SteadyBranches:
     """Follows each new seed, and then whatever crosses its branch."""
 
@@ -82,19 +103,31 @@ class SteadyBranches:
 
     def searched_seeds(self) -> list[Seed]:
         """The stable equilibria first, then those with the most species."""
-        field, ranked = self.field, []
-        for position in _SEARCHED[: 5 if field.size <= 6 else 3 if field.size <= 16 else 1]:
-            scenario = field.scenario_at(position)
-            for found in exact_equilibria(scenario) or search(scenario, self.tick):
-                state = field.anchored(np.array([found.state[name] for name in field.model.states]), position)
-                species = np.count_nonzero(state[: field.count])
-                ranked.append(
-                    (
-                        (found.stability != "stable", -species),
-                        Seed(state, position, in_part=getattr(found, "_partly", False)),
-                    )
-                )
-        return [seed for _, seed in sorted(ranked, key=lambda entry: entry[0])]
+        size = self.field.size
+        positions = _SEARCHED[: 5 if size <= 6 else 3 if size <= 16 else 1]
+        seeds = [seed for position in positions for seed in self._seeds_at(position)]
+        return sorted(seeds, key=lambda s: (not s.stable, -np.count_nonzero(s.state[: self.field.count])))
+
+    def _seeds_at(self, position: float) -> list[Seed]:
+        field, scenario = self.field, self.field.scenario_at(position)
+        return [
+            Seed(
+                field.anchored(rest._vector, position),
+                position,
+                None,
+                rest.stability == "stable",
+                rest._partly,
+            )
+            for rest in exact_equilibria(scenario) or search(scenario, self.tick, effort=_EFFORT)
+        ]
+
+    def _further_members(self, branch: SteadyBranch) -> list[Seed]:
+        """Just beyond where this point of a line stops being stable, another point of it may still be."""
+        stable = [point.position for point in branch.points if point.stability == "stable"]
+        beyond = [min(stable) - _BEYOND, max(stable) + _BEYOND] if branch.in_part and stable else []
+        line = [other for other in self.branches if np.array_equal(other.curve.present, branch.curve.present)]
+        unknown = [at for at in beyond if 0 < at < 1 and not any(other.stable_at(at) for other in line)]
+        return [seed for position in unknown for seed in self._seeds_at(position) if seed.in_part]
 
     def follow(self, seeds: list[Seed], on_stable: Callable[[], None] = lambda: None) -> None:
         """Each call may add up to `limit` branches, so that later seeds have their turn."""
@@ -109,6 +142,7 @@ class SteadyBranches:
                 # What meets a stable branch matters most, should the limit be reached.
                 stable = any(point.stability == "stable" for point in branch.points)
                 (waiting.extendleft if stable else waiting.extend)(self._crossing(branch))
+                waiting.extend(self._further_members(branch))
                 if stable:
                     on_stable()
 
@@ -122,20 +156,20 @@ class SteadyBranches:
         curve.pin(vector)
         start = curve.start(vector, normal)
         holding = [branch for branch in self.branches if branch.holds(curve, vector)]
-        if curve.pinned and start is not None and start.stability == "stable":
-            # Another member of the family is no stand-in for this one where it is not stable itself.
-            in_part = seed.in_part or not all(branch.stable_at(start.position) for branch in holding)
-            holding = [branch for branch in holding if branch.stable_at(start.position)]
-            for branch in holding:
-                branch.in_part |= in_part
-        else:
-            in_part = False
-        if holding:
+        on_stable_part = bool(curve.pinned) and start is not None and start.stability == "stable"
+        # Another member of the family is no stand-in for this one where it is not stable itself.
+        covering = [branch for branch in holding if not on_stable_part or branch.stable_at(vector[-1])]
+        in_part = on_stable_part and (seed.in_part or holding != covering)
+        for branch in covering:
+            branch.in_part |= in_part
+        if covering:
             return None
         # A vertical branch is a family of equilibria that exists at one value only.
         if start is None or abs(start.slope) < curve.least_slope:
             return None
         points, ends = trace_both_ways(curve, start, _MAX_STEPS, self.tick)
+        if holding:
+            points, ends = _uncovered(start, points, ends, holding)
         _mark_invasion_at(start, points)
         for point in points:
             if point.event == "branch-point" and curve.drifts(point):
@@ -143,11 +177,8 @@ class SteadyBranches:
             elif point.event == "branch-point" and curve.selection_has_faded(point):
                 # The eigenvalue of such a trait is rounding error, and so is its change of sign.
                 point.event = ""
-        return (
-            SteadyBranch(curve, points, ends, in_part)
-            if np.ptp([p.position for p in points]) > 1e-5
-            else None
-        )
+        moves = np.ptp([point.position for point in points]) > 1e-5
+        return SteadyBranch(curve, points, ends, in_part) if moves else None
 
     def _crossing(self, branch: SteadyBranch) -> list[Seed]:
         curve, seeds = branch.curve, []
