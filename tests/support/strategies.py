@@ -51,3 +51,36 @@ def scenarios(draw, *, most_species=MAX_SPECIES):
         return Scenario(system.name, parameters, initial, t_end, title=draw(texts()), notes=draw(texts()))
     except InputError:
         assume(False)
+
+
+def _formulas(names):
+    def compound(part):
+        joined = st.tuples(part, st.sampled_from("+-*/"), part).map(lambda three: "({} {} {})".format(*three))
+        calls = (
+            "exp({})",
+            "tanh({})",
+            "log(1 + {}^2)",
+            "sqrt({}^2)",
+            "({})^2",
+            "2^{}",
+            "-{}",
+            "resident({})",
+        )
+        return joined | st.builds(str.format, st.sampled_from(calls), part)
+
+    return st.recursive(st.sampled_from([*names, "0.1", "3", "1e-7", "pi"]), compound, max_leaves=5)
+
+
+@st.composite
+def model_texts(draw):
+    """Equations with a plain variable, two populations, a trait, a mean and time. A few divide by zero."""
+    names = ["N", "P", "v", "x", "x", "t", "a", "β"]
+    averaged = draw(st.sampled_from(["x^2", "exp(-a*x^2)"]))
+    lines = [
+        f"f = {draw(_formulas(names))}",
+        f"v' = 1 + {draw(_formulas([*names, 'f']))}",
+        f"N' = N*({draw(_formulas([*names, 'f']))} + mean({averaged})) - f*N",
+        f"dP/dt = P*{draw(_formulas([*names, 'f']))}",
+        f"x evolves in N, genetic sd {draw(st.sampled_from(['0.3', 'g', 'g*a']))}, sd s",
+    ]
+    return "\n".join(draw(st.permutations(lines)))

@@ -1,6 +1,6 @@
 """From a model's definition to its rates. The layers above see a `Model`."""
 
-from coevo.equations.averaging import TRAITS, Averager
+from coevo.equations.averaging import TRAITS, USUAL_NODES, Averager
 from coevo.equations.averaging_check import MAX_NODES, AverageCheck
 from coevo.equations.derivative import derivative
 from coevo.equations.guilds import GENETIC_SD, TRAIT_SD, GuildSystem
@@ -24,7 +24,7 @@ from coevo.equations.parameters import (
     THETA,
     Parameter,
 )
-from coevo.equations.rates import Equations, lambdify, vectorize
+from coevo.equations.rates import Equations, equations_of, lambdify, vectorize
 from coevo.equations.symbols import Symbols
 from coevo.equations.system import TIME, States, System, Trait, Written
 
@@ -49,6 +49,7 @@ __all__ = [
     "TIME",
     "TRAITS",
     "TRAIT_SD",
+    "USUAL_NODES",
     "AverageCheck",
     "Averager",
     "Equations",
@@ -63,6 +64,7 @@ __all__ = [
     "Written",
     "derivative",
     "entry_name",
+    "equations_of",
     "lambdify",
     "sized",
     "vectorize",

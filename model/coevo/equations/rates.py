@@ -51,8 +51,8 @@ class Equations:
         self.fitness = [w.xreplace(self.definitions) for w in written.fitness]
 
         self.constants: dict[Symbol, Expr] = {}
-        self._hoisted: dict[Expr, Symbol] = {}
-        self._state_set = {*self.state, TIME, *written.residents}
+        self._hoisted: dict[Expr, Expr] = {}
+        self._varying = dict.fromkeys([*self.state, TIME, *written.residents], True)
         #: Each population's fitness with a symbol for what the residents do, which `residents` gives.
         self.held_fitness = [self._hoist(w.xreplace(held)) for w in written.fitness]
         self.residents = {s: self._hoist(e) for s, e in self.definitions.items() if s in written.residents}
@@ -77,19 +77,30 @@ class Equations:
 
     def _hoist(self, expression: Expr) -> Expr:
         """Replace each parameter-only part by a constant."""
-        if expression.is_number or expression in self._state_set or expression in self.constants:
+        if expression not in self._hoisted:
+            self._hoisted[expression] = self._hoist_afresh(expression)
+        return self._hoisted[expression]
+
+    def _hoist_afresh(self, expression: Expr) -> Expr:
+        if self._varies(expression):
+            parts = expression.args
+            if isinstance(expression, Add | Mul):
+                fixed = [part for part in parts if not self._varies(part)]
+                parts = (expression.func(*fixed), *filter(self._varies, parts))
+            hoisted = tuple(map(self._hoist, parts))
+            return expression if hoisted == expression.args else expression.func(*hoisted)
+        if expression.is_number or expression in self.constants:
             return expression
-        if self._state_set.isdisjoint(expression.free_symbols):
-            full = expression.xreplace(self.constants)
-            if full not in self._hoisted:
-                self._hoisted[full] = Symbol(f"c_{len(self._hoisted)}", real=True)
-                self.constants[self._hoisted[full]] = full
-            return self._hoisted[full]
-        parts = expression.args
-        if isinstance(expression, Add | Mul):
-            fixed = [part for part in parts if self._state_set.isdisjoint(part.free_symbols)]
-            parts = (expression.func(*fixed), *(part for part in parts if part not in fixed))
-        return expression.func(*map(self._hoist, parts))
+        if (full := expression.xreplace(self.constants)) is not expression:
+            return self._hoist(full)
+        constant = Symbol(f"c_{len(self.constants)}", real=True)
+        self.constants[constant] = expression
+        return constant
+
+    def _varies(self, expression: Expr) -> bool:
+        if expression not in self._varying:
+            self._varying[expression] = any(map(self._varies, expression.args))
+        return self._varying[expression]
 
     @cached_property
     def exponents(self) -> list[Expr]:

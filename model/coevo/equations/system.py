@@ -79,6 +79,10 @@ class System(ABC):
     @abstractmethod
     def written(self, sizes: tuple[int, ...]) -> Written: ...
 
+    def unaveraged(self, sizes: tuple[int, ...]) -> Written:
+        """`written`, with any mean that the author did not work out left as a call of `mean`."""
+        return self.written(sizes)
+
     def shape(self, parameter: Parameter, sizes: tuple[int, ...]) -> tuple[int, ...]:
         if parameter.per == "one":
             return ()

@@ -2,15 +2,28 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from numbers import Integral
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
-from sympy import Add, Expr, exp
+import numpy as np
+from sympy import Add, Expr, Function, exp
 
 from coevo.arrays import Array
-from coevo.equations import MAX_NODES, TRAITS, AverageCheck, Averager, GuildSystem, Parameter, Symbols, System
+from coevo.equations import (
+    MAX_NODES,
+    TRAITS,
+    USUAL_NODES,
+    AverageCheck,
+    Averager,
+    GuildSystem,
+    Parameter,
+    Symbols,
+    System,
+    Written,
+)
 from coevo.errors import InputError, quoted
 from coevo.models import SYSTEMS
 from coevo.own_models.individual import FAMILIAR, VARIATION, check_distinct, checked_parameters, expression_of
@@ -44,6 +57,9 @@ class _Definition(NamedTuple):
 class _OwnSystem(GuildSystem):
     definition: _Definition = field(kw_only=True)
 
+    def unaveraged(self, sizes: tuple[int, ...]) -> Written:
+        return replace(self, fitness=partial(self.fitness, averaged=False)).written(sizes)  # type: ignore[call-arg]
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _system_of, (self.definition,)
 
@@ -66,7 +82,7 @@ def define_model(
     capacity: Callable[..., Any] | None = None,
     parameters: Iterable[Parameter] = (),
     title: str | None = None,
-    nodes: int = 24,
+    nodes: int = USUAL_NODES,
 ) -> System:
     """A model for `Scenario`, at any number of predators and prey, from the rates of individuals.
 
@@ -139,6 +155,7 @@ class _MeanFitness:
             wanted["efficiency × attack rate"] = definition.efficiency * definition.attack
         if definition.capacity.has(*TRAITS):
             wanted["growth rate ÷ capacity"] = definition.growth / definition.capacity
+        self.individual = wanted
         self.means: dict[str, Expr] = {}
         self.checks: list[AverageCheck] = []
         numerical = []
@@ -146,17 +163,29 @@ class _MeanFitness:
             averager = Averager(definition.nodes)
             self.means[what] = averager.mean(function)
             if averager.conditions or averager.integrands:
-                self.checks.append(AverageCheck(what, averager, parameters))
+                used = (*function.free_symbols, *averager.spreads)
+                names = {s: s.name for p in parameters for s in used if s.name == p.name}
+                self.checks.append(AverageCheck(what, averager, names, "give define_model nodes={}"))
             if averager.integrands:
                 numerical.append(what)
         how = f"by Gauss-Hermite quadrature with {definition.nodes} nodes for the {', '.join(numerical)}"
         self.method = f"Your own model, averaged {how if numerical else 'in closed form'}"
 
     def check(self, values: Mapping[str, Array]) -> None:
+        rows = {
+            p.name: values[p.name][:, None] if p.per == "predator" else values[p.name]
+            for p in self.parameters
+        }
+        rows |= {
+            "m": values.get("predator_trait", np.zeros(1))[:, None],
+            "n": values.get("prey_trait", np.zeros(1)),
+        }
         for check in self.checks:
-            check(values)
+            columns = np.broadcast_arrays(*(rows[symbol.name] for symbol in check.symbols))
+            for pair in np.stack(columns, axis=-1).reshape(-1, len(columns)).tolist():
+                check(pair)
 
-    def __call__(self, s: Symbols) -> list[Expr]:
+    def __call__(self, s: Symbols, averaged: bool = True) -> list[Expr]:
         taken = {parameter.symbol for parameter in self.parameters}
 
         def placed(expression: Expr, i: int, j: int) -> Expr:
@@ -166,7 +195,10 @@ class _MeanFitness:
             return expression.xreplace({symbol: found[symbol.name] for symbol in expression.free_symbols})
 
         def mean(what: str, label: str, i: int, j: int, *entry: int) -> Expr:
-            value = placed(self.means[what], i, j)
+            value = placed((self.means if averaged else self.individual)[what], i, j)
+            if not averaged and self.individual[what].has(*TRAITS):
+                nodes = self.definition.nodes
+                value = Function("mean")(value, *[nodes] * (nodes != USUAL_NODES))
             return value if value.is_Atom else s.let(label + "′" * (label in taken), value, *entry)
 
         predators = [[-mean("death rate", "μ", i, 0, i)] for i in s.predators]

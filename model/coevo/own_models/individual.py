@@ -37,6 +37,10 @@ _CHOICES = {
     "group": ("ecology", "traits"),
 }
 _ASSUMPTIONS = {"positive": "positive", "non-negative": "nonnegative", "real": "real"}
+_AS_TEXT = (
+    "For rates that depend on {}, write the model as text: "
+    """coevo.model_from_text("N' = N*(r + sin(t) - N/(h + N))")."""
+)
 _SMOOTH_INSTEAD = "sqrt(x**2 + 0.01) for abs(x), or 1/(1 + exp(-x/0.1)) for a step"
 
 
@@ -132,8 +136,11 @@ def _symbol(role: str, name: str, guilds: tuple[str, ...], declared: Mapping[str
     elif _RESERVED.fullmatch(name):
         raise InputError(
             f"{role} takes {name}, but an individual's rates depend only on the traits m and n and on "
-            "parameters. Leave it out: densities and trait variation are put in for you."
+            "parameters. Leave it out: densities and trait variation are put in for you. "
+            + _AS_TEXT.format("densities or time")
         )
+    elif name == "t":
+        raise InputError(f"{role} takes t, but these rates cannot depend on time. " + _AS_TEXT.format("time"))
     else:
         nearest = get_close_matches(name, known, n=1, cutoff=0.7)
         raise InputError(
@@ -177,10 +184,6 @@ def _smooth(role: str, expression: Expr) -> Expr:
         {x: sympy.Rational(repr(float(x))) for x in expression.atoms(sympy.Float)}
     )
     expression = expression.replace(sympy.erfc, lambda x: 1 - sympy.erf(x))
-    expression = expression.replace(
-        lambda part: part.is_Pow and part.exp.has(*TRAITS),
-        lambda power: sympy.exp(power.exp * sympy.log(power.base)),
-    )
     for part in sympy.preorder_traversal(expression):
         kind = type(part).__name__
         if not (part.is_Atom or kind in ("Add", "Mul", "Pow", *FUNCTIONS)):

@@ -15,12 +15,15 @@ from coevo.scenario.scenario import (
     start_of,
     values_of,
 )
+from coevo.scenario.typed import as_text, carried_values, with_clock_advanced, with_text
 
 __all__ = [
     "Event",
     "Scenario",
     "after_events",
     "apply_event",
+    "as_text",
+    "carried_values",
     "cautions",
     "dumps",
     "events_of",
@@ -36,6 +39,8 @@ __all__ = [
     "start_of",
     "state_changes",
     "values_of",
+    "with_clock_advanced",
     "with_species_added",
     "with_species_removed",
+    "with_text",
 ]

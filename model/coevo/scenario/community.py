@@ -1,7 +1,11 @@
 """Adding and removing species."""
 
+from typing import Any
+
 import numpy as np
 
+from coevo.equations import Model, entry_name
+from coevo.scenario.events import Event
 from coevo.scenario.scenario import Scenario, model_of, settings_of, values_of
 
 
@@ -26,5 +30,29 @@ def _with_members(scenario: Scenario, guild: str, members: list[int]) -> Scenari
         if parameter.per in (guild, "pair"):
             axis = model.system.guilds.index(guild) if parameter.per == "pair" else 0
             named[parameter.name] = np.take(named[parameter.name], members, axis)
+    followed = ((event.time, _followed(model, event, guild, members)) for event in scenario.events)
+    events = [{"time": time, **changes} for time, changes in followed if any(changes.values())]
     initial = {start.name: named.pop(start.name) for start in model.starts}
-    return Scenario(model.system, named, initial, **settings_of(scenario))
+    return Scenario(model.system, named, initial, **settings_of(scenario) | {"events": events})
+
+
+def _followed(model: Model, event: Event, guild: str, members: list[int]) -> dict[str, Any]:
+    """The event under the species' new numbers, without what it did to one that has gone."""
+    table: dict[str, Any] = {"set": {}, "multiply": {}}
+    for kind in table:
+        for name, given in getattr(event, kind).items():
+            target = model.find(name)
+            if target.parameter.per not in (guild, "pair") or (
+                name == target.parameter.name and np.ndim(given) == 0
+            ):
+                table[kind][name] = given
+                continue
+            axis = model.system.guilds.index(guild) if target.parameter.per == "pair" else 0
+            for entry, number in np.ndenumerate(given):
+                moved = list(entry or target.entry or (0,))
+                if moved[axis] in members:
+                    moved[axis] = members.index(moved[axis])
+                    start = target.parameter.group == "start"
+                    stem = target.parameter.name
+                    table[kind][f"{stem}_{moved[0] + 1}" if start else entry_name(stem, moved)] = number
+    return table

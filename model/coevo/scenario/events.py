@@ -1,6 +1,6 @@
 """Experiments in time: changes to parameters or states at given moments."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.equations import Model, Target
+from coevo.equations import Model, Target, entry_name
 from coevo.errors import InputError, match_name, quoted
 from coevo.limits import MAX_EVENTS, MAX_T_END
 from coevo.scenario.values import assign, checked_number, shaped
@@ -61,6 +61,15 @@ def state_changes(model: Model, event: Event) -> tuple[Array, Array]:
     values = np.full((model.size, 2), [0.0, 1.0])
     offset, from_one = apply_event(model, event, values)[model.first_state :].T
     return from_one - offset, offset
+
+
+def entrywise(model: Model, event: Event) -> Iterator[tuple[str, Target, float]]:
+    """Each value that the event changes, in order, as ("set" or "multiply", its target, the number)."""
+    for kind, changes in (("set", event.set), ("multiply", event.multiply)):
+        for name, given in changes.items():
+            whole = model.find(name)
+            for entry, number in np.ndenumerate(np.broadcast_to(given, whole.slots.shape)):
+                yield kind, model.find(entry_name(whole.name, entry)), float(number)
 
 
 def parameters_after(model: Model, values: Array, events: Iterable[Event]) -> Array:

@@ -52,7 +52,7 @@ class Scenario:
         events: Sequence[Mapping[str, Any] | Event] = (),
         extinct_below: float | None = None,
     ) -> None:
-        system = model if isinstance(model, System) else SYSTEMS[match_name(model, SYSTEMS, "model")]
+        system = model if isinstance(model, System) else _built_in(model)
         built = sized(system, _sizes(system, initial))
         values = np.full(built.size, np.nan)
         for parameter in system.parameters:
@@ -134,7 +134,8 @@ class Scenario:
         wanted = {**(changes or {}), **more}
         settings = settings_of(self)
         for name in [name for name in wanted if name.strip().lower() in _SETTINGS]:
-            settings[name.strip().lower()] = wanted.pop(name)
+            if name not in self._model.slots:  # define_model lets a parameter be called events
+                settings[name.strip().lower()] = wanted.pop(name)
         model = self._model
         if any(
             length_of(new) not in (None, model.count.get(n.lower()))
@@ -246,7 +247,32 @@ def cautions(scenario: Scenario) -> list[str]:
                 f"The {guild}'s heritability is above 1 ({GENETIC_SD[guild]} exceeds {TRAIT_SD[guild]}): "
                 "the equations hold, but no real trait does this."
             )
+    model, values = scenario._model, scenario._values
+    if model.text is not None:
+        sds = zip(
+            model.traits,
+            model.genetic_sds(values),
+            model.trait_sds(values),
+            model.written.trait_sds,
+            strict=True,
+        )
+        found += [
+            f"The heritability of {trait.name} is above 1 (its genetic SD exceeds its SD): "
+            "the equations hold, but no real trait does this."
+            for trait, genetic, whole, stated in sds
+            if stated != 0 and genetic > whole * (1 + 1e-12)
+        ]
     return found
+
+
+def _built_in(name: object) -> System:
+    try:
+        return SYSTEMS[match_name(name, SYSTEMS, "model")]
+    except InputError as error:
+        raise InputError(
+            f"{error} For a model of your own, put its equations in the file's [model] table, or use "
+            "coevo.model_from_text. A file saved from define_model opens with coevo.load(path, model=...)."
+        ) from None
 
 
 def _sizes(system: System, initial: Mapping[str, Any]) -> tuple[int, ...]:

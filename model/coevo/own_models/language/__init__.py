@@ -1,1 +1,4 @@
-"""Models as text: `syntax` parses it, `reading` finds its meaning, and `system` makes the model."""
+"""Models as text. `syntax` parses it, `reading` finds the rates, `system` makes the model.
+
+`writing` goes the other way. `arithmetic` and `work` hold the limits.
+"""

@@ -7,6 +7,7 @@ import sympy
 from sympy import Add, Expr, Mul, Pow, Rational, Symbol
 
 from coevo.errors import InputError
+from coevo.own_models.individual import FUNCTIONS
 
 #: Far beyond any rate law. The Taylor engine multiplies a whole power out.
 MAX_POWER = 100
@@ -17,6 +18,7 @@ MAX_DEPTH = 110
 _MOST_BITS = 1200
 # SymPy takes an exact root by factorising, which only simple fractions keep quick.
 _SIMPLE_ROOT = 12
+_NOT_REAL = "this is not a real number: it may divide by zero, or take the root of a negative. Change it."
 _TOO_LARGE = "this makes a number too large or too small to compute with. Keep between 1e-300 and 1e300."
 
 
@@ -61,7 +63,7 @@ class Sizes:
     def __init__(self) -> None:
         self._known: dict[Expr, tuple[int, int]] = {}
 
-    def checked(self, *expressions: Expr) -> None:
+    def check(self, *expressions: Expr) -> None:
         measures = [self._measure(expression) for expression in expressions]
         if sum(terms for terms, _ in measures) > MAX_TERMS:
             raise InputError(
@@ -73,9 +75,18 @@ class Sizes:
 
     def _measure(self, expression: Expr) -> tuple[int, int]:
         if expression not in self._known:
+            if not _is_computable(expression):
+                raise InputError(_NOT_REAL)
             parts = [(0, 0), *map(self._measure, expression.args)]
             self._known[expression] = (1 + sum(p[0] for p in parts), 1 + max(p[1] for p in parts))
         return self._known[expression]
+
+
+def _is_computable(part: Expr) -> bool:
+    """Whether every engine has this operation. SymPy's own rewriting could bring in another."""
+    if part.args:
+        return type(part).__name__ in ("Add", "Mul", "Pow", *FUNCTIONS)
+    return bool(part.is_Symbol or (part.is_real and (part.is_zero or 1e-307 < abs(part) < 1e307)))
 
 
 def _exponent(base: Expr, power: Expr) -> Expr:

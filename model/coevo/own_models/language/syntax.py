@@ -21,7 +21,7 @@ _GRAMMAR = r"""
 ?product: signed ((TIMES | DIVIDE) signed)*
 ?signed: power | (PLUS | MINUS) signed
 ?power: atom | atom POWER signed | atom RAISED -> raised
-?atom: NUMBER -> number | NAME -> name | NAME "(" sum ")" -> call | OPEN sum ")" -> bracket
+?atom: NUMBER -> number | NAME -> name | NAME "(" sum ("," sum)* ")" -> call | OPEN sum ")" -> bracket
 
 NAME: /[^\W\d⁰¹²³⁴-⁹₀-₉][^\W⁰¹²³⁴-⁹]*/
 NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?/
@@ -219,7 +219,9 @@ def _reason(before: str, rest: str, in_brackets: bool) -> str:
         return "a comma is not a decimal point here. Write decimals with a point, such as 0.25."
     if found == ",":
         return "a comma cannot come here. " + (
-            "Functions take one argument." if in_brackets else "Give each equation a line of its own."
+            "Delete it, or close the bracket first."
+            if in_brackets
+            else "Give each equation a line of its own."
         )
     if evolves and previous == ",":
         return "only the trait's SD can follow. Write it as: ..., sd S."

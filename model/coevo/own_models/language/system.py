@@ -1,23 +1,23 @@
 """A model from its equations as text."""
 
 import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-from sympy import Expr, Pow
-
 from coevo.arrays import Array
-from coevo.equations import Parameter, States, System, Written
+from coevo.equations import Parameter, States, System, Written, equations_of
 from coevo.errors import InputError, quoted
-from coevo.own_models.language.names import label_of
+from coevo.own_models.language.checking import ValueCheck
+from coevo.own_models.language.describing import described_values, never_zero_names
 from coevo.own_models.language.reading import Reading
 from coevo.own_models.language.sliders import Range, checked_ranges, suggested, with_range
-from coevo.own_models.language.syntax import parse
+from coevo.own_models.language.syntax import Place, parse
+from coevo.own_models.language.work import at, capped
 
 _Ranges = tuple[tuple[str, Range], ...]
-_UNNAMED = "equations"
+_UNNAMED = "own-model"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -39,13 +39,25 @@ class TextSystem(System):
 
     def suited_to(self, values: Mapping[str, Array]) -> System:
         reading, chosen = self.reading, dict(self.sliders)
-        traits, never_zero = {trait.name for trait in reading.traits}, _never_zero(reading)
+        traits, never_zero = {trait.name for trait in reading.traits}, never_zero_names(reading)
         ranges = tuple(
             (name, suggested(float(value), signed=name in traits, never_zero=name in never_zero))
             for name, value in values.items()
             if name not in chosen
         )
         return _system(self.text, self.given_name, self.sliders, ranges) if ranges else self
+
+    def later(self, by: float) -> "TextSystem":
+        """The same model with its clock put forward, so that a run can go on from where another ended."""
+        lines = self.text.split("\n")
+        names = (term for s in self.reading.statements for formula in s.formulas for term in formula.names())
+        for line, column in sorted((term.place for term in names if term.text == "t"), reverse=True):
+            before, after = lines[line - 1][: column - 1], lines[line - 1][column:]
+            if before.endswith("(") and (earlier := re.match(r" \+ ([0-9.]+(?:e[-+][0-9]+)?)\)", after)):
+                lines[line - 1] = f"{before}t + {float(earlier[1]) + by!r}){after[earlier.end() :]}"
+            else:
+                lines[line - 1] = f"{before}(t + {float(by)!r}){after}"
+        return model_from_text("\n".join(lines), name=self.given_name, sliders=dict(self.sliders))
 
     @property
     def identity(self) -> Hashable:
@@ -82,14 +94,20 @@ def model_from_text(
 
 
 @lru_cache(maxsize=64)
-def _read(text: str) -> Reading:
-    return Reading(parse(text))
+def _read(text: str) -> tuple[Reading, ValueCheck]:
+    """All the work that the text decides, so that a model that is accepted is also quick to use."""
+    statements = parse(text)
+    with at(statements[0].place if statements else Place(1, 1)), capped():
+        reading = Reading(statements)
+        equations = equations_of(reading.written)
+        reading.quantities.sizes.check(*equations.rates, *equations.constants.values())
+        return reading, ValueCheck(reading, equations)
 
 
 @lru_cache(maxsize=256)
 def _system(text: str, name: str, chosen: _Ranges, others: _Ranges) -> TextSystem:
-    reading, ranges = _read(text), dict((*chosen, *others))
-    described = [with_range(p, ranges[p.name]) if p.name in ranges else p for p in _described(reading)]
+    (reading, check), ranges = _read(text), dict((*chosen, *others))
+    described = [with_range(p, ranges[p.name]) if p.name in ranges else p for p in described_values(reading)]
     count = len(reading.parameters)
     first = dict.fromkeys((*dict(chosen), *reading.parameters, *reading.shown))
     return TextSystem(
@@ -98,73 +116,10 @@ def _system(text: str, name: str, chosen: _Ranges, others: _Ranges) -> TextSyste
         "Equations as typed",
         tuple(described[:count]),
         headline=tuple(first)[:3],
+        check=check,
         text=text,
         given_name=name,
         sliders=chosen,
         reading=reading,
         starts=tuple(described[count:]),
     )
-
-
-@lru_cache(maxsize=64)
-def _described(reading: Reading) -> list[Parameter]:
-    """The parameters and then the starts, each with what its place in the equations tells of it."""
-    written, described = reading.written, []
-    sds = {"genetic SD": [sd for _, sd in written.carriers], "SD": written.trait_sds}
-    in_sds = _names_in(reading, (sd for kind in sds.values() for sd in kind))
-    for name in reading.parameters:
-        roles = [
-            f"{kind} of {', '.join(owners)}"
-            for kind, values in sds.items()
-            if (
-                owners := [
-                    t.name
-                    for t, sd in zip(reading.traits, values, strict=True)
-                    if sd == reading.symbols[name]
-                ]
-            )
-        ]
-        described.append(
-            Parameter(
-                name,
-                label_of(name),
-                roles[0] if roles else "parameter",
-                per="one",
-                slider=(0, 1),
-                domain="non-negative" if roles else "real",
-                group="traits" if name in in_sds else "ecology",
-            )
-        )
-    kinds = {
-        "density": reading.populations,
-        "value": reading.variables,
-        "trait": [t.name for t in reading.traits],
-    }
-    return described + [
-        Parameter(
-            name,
-            label_of(name),
-            f"starting {kind}",
-            per="one",
-            slider=(0, 1),
-            domain="non-negative" if kind == "density" else "real",
-            group="start",
-        )
-        for kind, names in kinds.items()
-        for name in names
-    ]
-
-
-@lru_cache(maxsize=64)
-def _never_zero(reading: Reading) -> set[str]:
-    """The populations, and the parameters that something is divided by."""
-    written = reading.written
-    formulas = (*written.definitions.values(), *written.fitness, *written.flows)
-    powers = (power for formula in formulas for power in formula.atoms(Pow))
-    divisors = (power.base for power in powers if power.base.is_Symbol and power.exp.is_negative)
-    return {*reading.populations, *_names_in(reading, divisors)}
-
-
-def _names_in(reading: Reading, formulas: Iterable[Expr]) -> set[str]:
-    used = {symbol for formula in formulas for symbol in formula.free_symbols}
-    return {name for name in reading.parameters if reading.symbols[name] in used}

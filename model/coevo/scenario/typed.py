@@ -1,0 +1,168 @@
+"""A scenario with its model turned into text, and a scenario with new text."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Symbol
+
+from coevo.equations import Model, Written, sized
+from coevo.errors import InputError
+from coevo.own_models import TextSystem, is_reserved, model_from_text, spelt, text_of
+from coevo.scenario.events import Event, entrywise, parameters_after
+from coevo.scenario.scenario import Scenario, model_of, settings_of, values_of
+
+# A value for a new name. Ones keep products and quotients finite; a small genetic SD lets ecology lead.
+_NEW_VALUE, _NEW_SD = 1.0, 0.1
+# Stands for an infinite capacity that an event will set.
+_ENDLESS = 1e300
+
+
+def as_text(scenario: Scenario) -> Scenario:
+    """The same run, from a typed model. In a large community, species share the parameters they agree in."""
+    model = model_of(scenario)
+    if model.text is not None:
+        return scenario
+    try:
+        return _as_text(scenario, brief=False)
+    except InputError:
+        try:
+            return _as_text(scenario, brief=True)
+        except InputError as error:
+            raise InputError(
+                f"This model of {len(model.populations)} species is too large to edit as text. Remove some "
+                f"species first. ({getattr(error, 'reason', error)})"
+            ) from None
+
+
+def with_text(
+    scenario: Scenario, text: str, values: Mapping[str, float], sliders: Mapping[str, tuple[float, float]]
+) -> Scenario:
+    """A typed scenario with other equations, and with `values` and `sliders` for any of their names.
+
+    The rest is kept wherever it still has a meaning.
+    """
+    old = model_of(scenario).system
+    assert isinstance(old, TextSystem)
+    model = sized(model_from_text(text), ())
+    named = carried_values(scenario, model) | {n: v for n, v in values.items() if n in model.slots}
+    kept = {name: ends for name, ends in old.sliders if _fits(model, name, ends[0])}
+    ranges = kept | {name: ends for name, ends in sliders.items() if name in model.slots}
+    events = [
+        {"time": event.time, **changes}
+        for event in scenario.events
+        if any((changes := _still_meant(event, model)).values())
+    ]
+    system = model_from_text(text, name=old.given_name, sliders=ranges)
+    return _scenario(system, named, settings_of(scenario) | {"events": events})
+
+
+def with_clock_advanced(scenario: Scenario, by: float) -> Scenario:
+    """The scenario with each `t` in its equations read as `t + by`. Its events stay where they are."""
+    model = model_of(scenario)
+    if model.autonomous or not isinstance(model.system, TextSystem):
+        return scenario
+    return Scenario(model.system.later(by), scenario.parameters, scenario.initial, **settings_of(scenario))
+
+
+def carried_values(scenario: Scenario, model: Model) -> dict[str, float]:
+    """A value for each name of the typed `model`: the typed scenario's, or else one to start from."""
+    had = {**scenario.parameters, **scenario.initial}
+    fresh = {
+        p.name: _NEW_SD if p.group == "traits" else _NEW_VALUE for p in (*model.parameters, *model.starts)
+    }
+    fresh |= {trait.name: 0.0 for trait in model.traits}
+    return {n: had[n] if n in had and _fits(model, n, had[n]) else value for n, value in fresh.items()}
+
+
+def _fits(model: Model, name: str, value: float) -> bool:
+    return name in model.slots and (value >= 0 or model.find(name).parameter.domain == "real")
+
+
+def _still_meant(event: Event, model: Model) -> dict[str, dict[str, float]]:
+    changes = {"set": event.set, "multiply": event.multiply}
+    return {kind: {n: v for n, v in given.items() if _fits(model, n, v)} for kind, given in changes.items()}
+
+
+def _scenario(system: TextSystem, named: Mapping[str, float], settings: dict[str, Any]) -> Scenario:
+    parameters, initial = (
+        {p.name: named[p.name] for p in group} for group in (system.parameters, system.starts)
+    )
+    return Scenario(system, parameters, initial, **settings)
+
+
+def _as_text(scenario: Scenario, *, brief: bool) -> Scenario:
+    model, values = model_of(scenario), values_of(scenario)
+    written = model.system.unaveraged(model.sizes)
+    changed = {
+        int(slot)
+        for event in scenario.events
+        for name in (*event.set, *event.multiply)
+        for slot in model.find(name).slots.flat
+    }
+    endless = {s: sympy.oo for k, s in enumerate(written.flat) if values[k] == math.inf and k not in changed}
+    written = replace(
+        written,
+        fitness=[w.xreplace(endless) for w in written.fitness],
+        definitions={symbol: value.xreplace(endless) for symbol, value in written.definitions.items()},
+    )
+    names = _value_names(model, values, changed, brief)
+    text = text_of(model, written, _with_quantities(written, names, brief), tight=brief)
+    typed = sized(model_from_text(text), ())
+
+    headline = [model.find(name).slots.flat[0] for name in model.headline]
+    ranges = {int(k): p.slider for p in (*model.parameters, *model.starts) for k in model.slots[p.name].flat}
+    sliders = {names[k]: ranges[k] for k in (*headline, *ranges) if names[k] in typed.slots}
+    system = model_from_text(text, name=f"{model.name[:53]} edited", sliders=sliders)
+    named = dict(zip(names, np.minimum(values, _ENDLESS).tolist(), strict=True))
+    return _scenario(system, named, settings_of(scenario) | {"events": list(_events(scenario, names))})
+
+
+def _value_names(model: Model, values: Any, changed: set[int], brief: bool) -> list[str]:
+    """A name for each of the scenario's values. In brief, values that agree get the same one."""
+    names: list[str] = []
+    for p in (*model.parameters, *model.starts):
+        slots = model.slots[p.name]
+        start = p.group == "start"
+        stem = p.symbol if start and (brief or p.name.endswith("_trait")) else p.name
+        shared = brief and not start and len(set(values[slots].flat)) == 1 and changed.isdisjoint(slots.flat)
+        entries = [() if shared or slots.size == 1 else entry for entry in np.ndindex(slots.shape)]
+        numbers = ["".join(f"_{k + 1}" for k in entry)[brief and start :] for entry in entries]
+        while any(is_reserved(stem + number) or stem + number in names for number in numbers):
+            stem += "x"
+        names += [stem + number for number in numbers]
+    return names
+
+
+def _with_quantities(written: Written, values: list[str], brief: bool) -> dict[Symbol, str]:
+    """Every symbol's name. Quantities that come out the same get the same one."""
+    names = dict(zip(written.flat, values, strict=True))
+    renamed, seen = {symbol: Symbol(name) for symbol, name in names.items()}, {}
+    for symbol, value in written.definitions.items():
+        name = re.sub(r"\W", "", spelt(written.labels[symbol]).replace(",", "_"))
+        name = name.replace("_", "", brief)
+        while is_reserved(name) or name in names.values():
+            name += "x"
+        names[symbol] = seen.setdefault(value.xreplace(renamed), name)
+        renamed[symbol] = Symbol(names[symbol])
+    return names
+
+
+def _events(scenario: Scenario, names: list[str]) -> Iterator[dict[str, Any]]:
+    model, values = model_of(scenario), values_of(scenario)
+    for event in scenario.events:
+        values = parameters_after(model, values, [event])
+        table: dict[str, dict[str, float]] = {"set": {}, "multiply": {}}
+        for kind, target, value in entrywise(model, event):
+            slot = int(target.slots)
+            if target.derived:  # text has no ratios, so it takes the value that results
+                table["multiply"].pop(names[slot], None)
+                kind, value = "set", values[slot]
+            elif kind == "multiply":
+                value *= table[kind].get(names[slot], 1)
+            table[kind][names[slot]] = min(value, _ENDLESS)
+        yield {"time": event.time, **table}
