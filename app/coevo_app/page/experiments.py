@@ -130,7 +130,7 @@ def _change_editor(page: Page, index: int, event: Event, kind: str, name: str) -
 
     if not isinstance(value, float):
         return None
-    target = model.find(name)
+    target, sets = model.find(name), f"event {index} {kind} {name}"
     if kind == "multiply" and name in model.populations and value <= 1:
 
         def remove(percent: float) -> None:
@@ -140,9 +140,21 @@ def _change_editor(page: Page, index: int, event: Event, kind: str, name: str) -
 
         species = {one: state_name(one, model) for one in model.populations}
         which = menu("Species to remove a share of", species, lambda other: {other: value})
-        return slider(page, key, "", "share removed, %", 100 * (1 - value), (0, 100), remove, extra=which)
+        return slider(
+            page,
+            key,
+            "",
+            "share removed, %",
+            100 * (1 - value),
+            (0, 100),
+            remove,
+            extra=which,
+            sets=f"event {index} remove {name}",
+        )
     if kind == "multiply":
-        return slider(page, key, target.symbol, "multiplied by", value, (0, 3), lambda to: swap({name: to}))
+        return slider(
+            page, key, target.symbol, "multiplied by", value, (0, 3), lambda to: swap({name: to}), sets=sets
+        )
     names = variables(scenario_at(scenario, event.time)) | variables(scenario, starts=True)
     names.setdefault(name, name)
     which = menu("Value to change", names, lambda other: _setting(scenario, other, event.time))
@@ -150,7 +162,16 @@ def _change_editor(page: Page, index: int, event: Event, kind: str, name: str) -
     return [
         which,
         slider(
-            page, key, target.symbol, "becomes", value, span, lambda to: swap({name: to}), log=log, name=name
+            page,
+            key,
+            target.symbol,
+            "becomes",
+            value,
+            span,
+            lambda to: swap({name: to}),
+            log=log,
+            name=name,
+            sets=sets,
         ),
     ]
 
@@ -214,5 +235,16 @@ def threshold_control(page: Page) -> Node | None:
     return h(
         "div",
         switch,
-        slider(page, name, "", "extinct below this density", value, _THRESHOLDS, move, log=True, name=name),
+        slider(
+            page,
+            name,
+            "",
+            "extinct below this density",
+            value,
+            _THRESHOLDS,
+            move,
+            log=True,
+            name=name,
+            sets=name,
+        ),
     )
