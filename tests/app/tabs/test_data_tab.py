@@ -149,7 +149,7 @@ def test_a_guessed_time_is_said_beside_the_fit_until_it_is_chosen(page):
     opened(page, "r-row-names.csv").act("data-fit").settled()
     assert page.text.count("'sampling_day' is taken as the time") == 1
     assert page.act("data-apply").page.scenario["r"] == pytest.approx(0.6, rel=0.01)
-    assert "a guess" not in page.act("data-time", "sampling_day").text
+    assert "a guess" not in page.act("data-confirm").text
 
 
 def test_each_species_is_drawn_at_its_own_times(page):

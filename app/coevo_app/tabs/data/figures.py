@@ -11,7 +11,7 @@ from coevo.arrays import Array
 from coevo.data import Data
 from coevo.equations import Model
 from coevo.scenario import model_of
-from coevo_app.figures import series, style
+from coevo_app.figures import live, series, style
 from coevo_app.figures.style import Figure, Trace
 from coevo_app.figures.thinning import peaks_kept
 
@@ -88,7 +88,11 @@ def _curves(
         values, look = series.plotted(run, state, log), style.look(state, model_of(run.scenario))
         kept = peaks_kept(values)
         curve = style.line(run.time[kept] + origin, values[kept], look.colour, width=look.width, dash=dash)
-        traces.append(curve | {"meta": state, "opacity": opacity})
+        tag = live.path("time", state, log=log, of={"t_end": run.scenario.t_end}, origin=float(origin))
+        # The dashed curves are a fit's, which no slider moves.
+        traces.append(
+            curve | {"meta": state, "opacity": opacity} | ({"live": tag} if dash == "solid" else {})
+        )
     return traces
 
 

@@ -157,11 +157,21 @@ def _in_symbols(warning: str, result: Fit) -> Node | str:
     return h("span", symbols(named), colon + rest)
 
 
-def outcome(page: Page, data: Data, job: Job[Fit] | None) -> Node:
-    guess = reading_of(data).guess
-    doubt = (
-        h("p.warning", guess, h("span.screen-only", " Choose another under Time, above.")) if guess else None
+def cautions(page: Page, data: Data, job: Job[Fit] | None) -> Node:
+    """What is wrong with the fit, and a model that does better."""
+    if job is None or (result := job.result) is None:
+        return h(".stack", role="status")
+    suggestion, guess = suggestion_of(result), reading_of(data).guess
+    warnings = (text.removesuffix(str(suggestion or "")) for text in result.warnings if text != guess)
+    return h(
+        ".stack",
+        (h("p.warning", _in_symbols(warning, result)) for warning in warnings if warning),
+        _offer(page, data, suggestion) if suggestion else None,
+        role="status",
     )
+
+
+def outcome(page: Page, job: Job[Fit] | None, doubt: Node | None) -> Node:
     if job is None:
         hint = "Move the sliders to bring the curves near the counts, or let the fit find the best values."
         return h(".card.stack", h(".stack", doubt, h("p.note", hint), role="status"))
@@ -178,10 +188,7 @@ def outcome(page: Page, data: Data, job: Job[Fit] | None) -> Node:
             f"± {number(error, 2)}" if error < math.inf else "no limit",
         ]
 
-    applied, suggestion = _is_applied(page, result), suggestion_of(result)
-    warnings = [
-        warning.removesuffix(str(suggestion or "")) for warning in result.warnings if warning != guess
-    ]
+    applied = _is_applied(page, result)
     heading = h(
         ".row",
         h("b", f"Best fit: RMS residual {number(result.rmse, 4)}"),
@@ -190,18 +197,11 @@ def outcome(page: Page, data: Data, job: Job[Fit] | None) -> Node:
             "Applied" if applied else "Apply to the model",
             lambda: _apply(page, result),
             disabled=applied,
-            style="" if suggestion else "primary",
+            style="" if suggestion_of(result) else "primary",
         ),
     )
     return h(
         ".card.stack",
-        h(
-            ".stack",
-            heading,
-            _offer(page, data, suggestion) if suggestion else None,
-            doubt,
-            (h("p.warning", _in_symbols(warning, result)) for warning in warnings if warning),
-            role="status",
-        ),
+        h(".stack", heading, doubt, role="status"),
         table("Fitted values", ("Fitted", "Value", "Standard error"), map(row, result.values)),
     )

@@ -169,7 +169,7 @@ def file_bar(page: Page, source: Source) -> Node:
     return h(
         ".row",
         _upload(page),
-        h("span", h("b", short(source.name, 40)), f" · {len(data.time):,} rows" if data else None),
+        h("span", h("b", short(source.name, 40)), _size(data) if data else None),
         [_sheet_menu(page, source, data), _time_menu(page, source, data), _groups(page, source, data)]
         if data
         else None,
@@ -177,6 +177,26 @@ def file_bar(page: Page, source: Source) -> Node:
         button("data-remove", "Remove", remove, style="quiet"),
         (refusal(page, key) for key in keys),
     )
+
+
+def _size(data: Data) -> str:
+    return f" · {len(data.time):,} {'times' if len(reading_of(data).time) > 1 else 'rows'}"
+
+
+def doubt(page: Page, source: Source, data: Data) -> Node | None:
+    """What is said beside the fit while its time column is a guess."""
+    reading = reading_of(data)
+    if not reading.guess:
+        return None
+    confirm = button("data-confirm", "That is right", lambda: _confirm(page, source, reading.time))
+    advice = h("span.screen-only", " You can choose another under Time. ", confirm)
+    return h("p.warning", reading.guess, None if source.choices.time else advice)
+
+
+def _confirm(page: Page, source: Source, time: tuple[str, ...]) -> None:
+    matches = page.view.get(COLUMNS)
+    _choose(page, source, time=time)
+    page.set_view(COLUMNS, matches)
 
 
 def _sheet_menu(page: Page, source: Source, data: Data) -> Node | None:

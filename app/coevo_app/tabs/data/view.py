@@ -45,6 +45,7 @@ def data_tab(page: Page) -> Node:
         ".stack",
         columns.matcher(page, data),
         data_fit.chooser(page, data, matches, job),
+        data_fit.cautions(page, data, job),
         h("p.note", " ".join(notes[:_MOST_NOTES])) if notes else None,
         h(
             "details.note",
@@ -59,7 +60,7 @@ def data_tab(page: Page) -> Node:
         ".stack",
         data_source.file_bar(page, source),
         _plots(page, shown, matches, offered),
-        h(".columns.spaced", controls, data_fit.outcome(page, data, job)),
+        h(".columns.spaced", controls, data_fit.outcome(page, job, data_source.doubt(page, source, data))),
     )
 
 
@@ -86,6 +87,8 @@ def _plots(page: Page, data: Data, matches: dict[str, str], offered: Fit | None)
         )
     except InputError as error:
         return h("p.warning.notice", str(error), role="alert")
+    # The browser redraws the curves during a drag only once Python has run these values.
+    results.drawn(page)
     live = results.drawn(page, page.scenario.replace(t_end=observations.times[-1]), "data run")
     fitted = results.drawn(page, offered.scenario, "data fitted run").run if offered else None
     panels = []

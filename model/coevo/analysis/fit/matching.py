@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from coevo.arrays import Array
 from coevo.data import Data, names, reading_of
 from coevo.equations import Model
 from coevo.scenario import Scenario, model_of
@@ -41,7 +42,7 @@ def guess_columns(scenario: Scenario, data: Data) -> dict[str, str]:
         match(
             [column for column in own if (_EATERS if eats else _EATEN).search(column.lower())], [trait.name]
         )
-    rest = [column for column in rest if "trait" not in column.lower() and not np.any(data[column] < 0)]
+    rest = [column for column in rest if "trait" not in column.lower() and _could_be_counts(data[column])]
     eaten = [name for name in model.populations if name not in model.consumers]
     if model.consumers:
         match([column for column in rest if _EATERS.search(column.lower())], model.consumers)
@@ -56,6 +57,10 @@ def guess_columns(scenario: Scenario, data: Data) -> dict[str, str]:
     rest = [column for column in rest if column not in found]
     _match_by_size(model, data, rest, found)
     return {column: found[column] for column in columns if column in found}
+
+
+def _could_be_counts(values: Array) -> bool:
+    return bool(np.any(values > 0) and not np.any(values < 0))
 
 
 def _match_by_size(model: Model, data: Data, columns: list[str], found: dict[str, str]) -> None:
