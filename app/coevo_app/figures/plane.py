@@ -1,30 +1,46 @@
 """The phase plane of a two-dimensional system: its field, nullclines, orbits and basins."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
+from contourpy import contour_generator
 
-from coevo import Run
+from coevo import Run, Scenario
 from coevo.analysis.stability import Equilibrium
 from coevo.arrays import Array
+from coevo.equations import Model
 from coevo.integration import Problem
+from coevo.scenario import after_events, model_of
 from coevo_app.figures import live, style
-from coevo_app.figures.phase import direction_arrows, equilibrium_markers
-from coevo_app.figures.series import GHOST, mark_unfinished
+from coevo_app.figures.phase import direction_arrows, equilibrium_markers, ghost_paths, time_marks
+from coevo_app.figures.series import Ghost, mark_unfinished
 from coevo_app.figures.style import Figure, Trace
 from coevo_app.figures.thinning import peaks_kept
 
 _ARROWS_A_SIDE = 13
+#: Points across and up at which the rates are sampled for nullclines: a few pixels apart.
+_NULLCLINE_GRID = (113, 97)
+#: The share of an axis left free below zero, so that marks on it are whole.
+_MARGIN = 0.025
 
 
 class Window(NamedTuple):
-    """The states across and up, and the highest density shown of each."""
+    """The states across and up, and the range shown of each."""
 
     x: str
     y: str
+    left: float
+    bottom: float
     right: float
     top: float
+
+
+def plane_axes(model: Model) -> tuple[str, str]:
+    """The states across and up, of a model with two. The one that eats goes up."""
+    across, up = sorted(model.shown, key=lambda name: name in model.consumers)
+    return across, up
 
 
 def vector_field(velocity: Callable[[Array], Array], low: Array, high: Array, count: int) -> list[Trace]:
@@ -42,26 +58,53 @@ def vector_field(velocity: Callable[[Array], Array], low: Array, high: Array, co
     ]
 
 
-def _flow(run: Run, window: Window) -> list[Trace]:
-    """The field and the nullclines, which are straight since per-capita growth is linear in the densities."""
-    problem, order = Problem.of(run.scenario), [run.states.index(name) for name in (window.x, window.y)]
-    equations, constants, size = problem.equations, problem.constants[:, None], np.array(window[2:])
-    traces = vector_field(
-        lambda points: equations.derivative(points[order], constants)[order], 0 * size, size, _ARROWS_A_SIDE
+def nullcline(rate: Callable[[Array], Array], low: Array, high: Array) -> tuple[Array, Array]:
+    """Every branch on which `rate` changes sign within a box. `rate` maps points of shape (2, ...)."""
+    # Just inside the box, since a rate such as log N has no value on its edge.
+    x, y = (
+        np.linspace(1e-9, 1, count) * (b - a) + a
+        for a, b, count in zip(low, high, _NULLCLINE_GRID, strict=True)
     )
-    corners = size[:, None] * np.array([[0.0, 1, 1, 0, 0], [0, 0, 1, 1, 0]])
-    rates = equations.rates_at(corners[order], constants)[order]
-    for state, rate, dash in zip(window[:2], rates, ("dash", "dot"), strict=True):
-        edges = np.nonzero((rate[:-1] > 0) != (rate[1:] > 0))[0]
-        with np.errstate(all="ignore"):
-            share = rate[edges] / (rate[edges] - rate[edges + 1])
-        x, y = corners[:, edges] + share * np.diff(corners)[:, edges]
-        name = f"nullcline: {style.state_name(str(state), run.states).removeprefix('species ')}"
-        traces.append(style.line(x, y, style.look(str(state)).colour, width=2.5, dash=dash, name=name))
+    cell = np.array([[x[1] - x[0]], [y[1] - y[0]]])
+    pieces: list[Any] = contour_generator(
+        x, y, rate(np.array(np.meshgrid(x, y))), line_type="Separate"
+    ).lines(0)
+    points = np.array(style.joined(pieces))[:, :-1]
+    # A rate also changes sign through a pole, but it is larger there than a few cells away.
+    around = points[:, None] + 3 * cell[:, None] * np.array([[1, -1, 0, 0], [0, 0, 1, -1]])[:, :, None]
+    points[:, np.abs(rate(points)) > np.fmax.reduce(np.abs(rate(around)))] = np.nan
+    (ax, ay), (bx, by) = np.diff(points / cell)[:, :-1], np.diff(points / cell)[:, 1:]
+    kept = np.ones(points.shape[1], bool)
+    kept[1:-1] = ~(np.abs(ax * by - ay * bx) < 1e-9 * np.hypot(ax, ay) * np.hypot(bx, by))
+    return points[0, kept], points[1, kept]
+
+
+def _flow(scenario: Scenario, window: Window) -> list[Trace]:
+    """The field and the nullclines. A population also holds steady where it is absent."""
+    problem = Problem.of(scenario)
+    model, order = problem.model, [problem.model.states.index(name) for name in (window.x, window.y)]
+    low, high = np.array([window.left, window.bottom]), np.array([window.right, window.top])
+
+    def rate(side: int, points: Array) -> Array:
+        return model.equations.rates_at(points[order], problem.constants)[order[side]]
+
+    traces = vector_field(
+        lambda points: model.equations.derivative(points[order], problem.constants)[order],
+        low,
+        high,
+        _ARROWS_A_SIDE,
+    )
+    absent = ([0, 0], [window.bottom, window.top]), ([window.left, window.right], [0, 0])
+    for side, (state, dash) in enumerate(((window.x, "dash"), (window.y, "dot"))):
+        draw = partial(style.line, colour=style.look(state, model).colour, width=2.5, dash=dash)
+        name = f"nullcline: {style.plain(style.state_name(state, model).removeprefix('species '))}"
+        traces.append(draw(*nullcline(partial(rate, side), low, high), name=name))
+        if state in model.populations:
+            traces.append(draw(*absent[side], meta=f"no {state}"))
     return traces
 
 
-def basins(separatrix: Array, window: Window) -> list[Trace]:
+def basins(separatrix: Array, window: Window, model: Model) -> list[Trace]:
     """Species 1 wins below the separatrix, and species 2 above it."""
     x, y = separatrix
     # Far beyond the window, so that the corner is filled whichever side the curve leaves by.
@@ -72,8 +115,8 @@ def basins(separatrix: Array, window: Window) -> list[Trace]:
     fits = [places[1, 0] < border[0], places[1, 1] > border[1]]
     names = [f"<b>species {k} wins</b>" * int(fit) for k, fit in enumerate(fits, 1)]
     return [
-        style.area(*below, style.faint(style.look("species_1").colour, 0.12)),
-        style.area(*above, style.faint(style.look("species_2").colour, 0.12)),
+        style.area(*below, style.faint(style.look(window.x, model).colour, 0.12)),
+        style.area(*above, style.faint(style.look(window.y, model).colour, 0.12)),
         style.line(x, y, style.INK, width=1.5, meta="separatrix"),
         style.labels(places[0], places[1], names),
     ]
@@ -90,12 +133,12 @@ def plane(
     *,
     equilibria: Sequence[Equilibrium],
     orbits: Sequence[Run] = (),
-    ghosts: Sequence[Run] = (),
+    ghosts: Sequence[Ghost] = (),
     backdrop: Sequence[Trace] = (),
+    now: float | None = None,
 ) -> Figure:
     """`orbits` are other starts of the same equations; `ghosts` are runs to compare with."""
-    traces = [*backdrop, *_flow(run, window)]
-    traces += [style.line(*_orbit(g, window), style.GREY, **GHOST) for g in ghosts if g.states == run.states]
+    traces = [*backdrop, *_flow(after_events(run.scenario), window), *ghost_paths(ghosts, window.x, window.y)]
     for orbit in (*orbits, run):
         x, y = _orbit(orbit, window)
         main = orbit is run
@@ -121,10 +164,15 @@ def plane(
                 live=live.here(window.x, window.y) if main else None,
             ),
         ]
-    traces += equilibrium_markers(equilibria, window.x, window.y)
+    traces += time_marks(run, window.x, window.y, now) + equilibrium_markers(equilibria, window.x, window.y)
     x_axis, y_axis = (
-        style.axis(style.state_name(state, run.states), (-0.025 * end, end), exact=True, showgrid=False)
-        for state, end in ((window.x, window.right), (window.y, window.top))
+        style.axis(
+            style.plain(style.state_name(state, model_of(run.scenario))),
+            (min(low, -_MARGIN * high), high),
+            exact=True,
+            showgrid=False,
+        )
+        for state, low, high in ((window.x, window.left, window.right), (window.y, window.bottom, window.top))
     )
     return mark_unfinished(style.figure(traces, x_axis, y_axis), run)
 

@@ -58,7 +58,7 @@ def _side(page: Page, name: str) -> _Side:
     return _Side(name, min(low, value) if value == 0 else low, high, log)
 
 
-def regions(page: Page) -> Node:
+def regions(page: Page, swap: Child = None) -> Node:
     scenario = page.scenario
     names = variables(scenario)
     headline = [name for name in model_of(scenario).headline if name in names]
@@ -104,6 +104,7 @@ def regions(page: Page) -> Node:
         view_select(page, "regions-y", "Up the stability regions", others, y.name, hide_label=True),
         "against",
         view_select(page, "regions-x", "Across the stability regions", names, x.name, hide_label=True),
+        swap,
     ]
     figure = drawing.regions(backdrop, axes[0], axes[1], here, (x.name, y.name))
     hint = "Contours: stability margin f. " * pairwise.applies(scenario) + "Click or drag to move."

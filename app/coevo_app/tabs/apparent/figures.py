@@ -11,6 +11,7 @@ from coevo.analysis.closed_forms.apparent import Community, feasible
 from coevo.analysis.closed_forms.compound import Compound
 from coevo.analysis.stability import Equilibrium
 from coevo.arrays import Array
+from coevo.scenario import model_of
 from coevo_app.figures import style
 from coevo_app.figures.phase import STABILITY_SYMBOLS, equilibrium_markers
 from coevo_app.figures.series import mark_unfinished
@@ -109,11 +110,11 @@ def _frozen_mark(trait: float, span: tuple[float, float]) -> Trace:
 
 def slow_curve(run: Run, community: Community, shown: Sequence[str], frozen: float) -> Figure:
     """Densities against the trait: where they would settle if it were frozen, and where the run goes."""
-    traits = trait_range(run, community)
+    traits, model = trait_range(run, community), model_of(run.scenario)
     settled, traces = community.slow_curve(traits)[1], []
     for state in shown:
-        look, kept = style.look(state), peaks_kept(run[TRAIT], run[state], bins=1000)
-        ends, name = (run[TRAIT][-1:], run[state][-1:]), style.state_name(state, run.states)
+        look, kept = style.look(state, model), peaks_kept(run[TRAIT], run[state], bins=1000)
+        ends, name = (run[TRAIT][-1:], run[state][-1:]), style.state_name(state, model)
         traces += [
             style.line(
                 traits, settled[run.states.index(state)], look.colour, width=7, opacity=0.3, meta=state
@@ -146,7 +147,8 @@ def slow_selection(run: Run, community: Community, rests: Sequence[Equilibrium],
 
 
 def with_and_without(together: Run, alone: Run, prey: str) -> Figure:
-    other, colour, traces = 3 - int(prey[-1]), style.look(prey).colour, []
+    model = model_of(together.scenario)
+    other, colour, traces = 3 - int(prey[-1]), style.look(prey, model).colour, []
     for run, name, shade, dash in (
         (alone, "without", style.GREY, "dash"),
         (together, "with", colour, "solid"),
@@ -157,7 +159,5 @@ def with_and_without(together: Run, alone: Run, prey: str) -> Figure:
         )
     top = style.extent(together[prey], alone[prey])[1] or 1
     time = style.axis("time", (0, together.scenario.t_end), exact=True)
-    figure = style.figure(
-        traces, time, style.axis(f"{style.state_name(prey, together.states)} density", (0, top))
-    )
+    figure = style.figure(traces, time, style.axis(f"{style.state_name(prey, model)} density", (0, top)))
     return mark_unfinished(figure, min(together, alone, key=lambda run: run.time[-1]))

@@ -8,9 +8,11 @@ from coevo.analysis.closed_forms.apparent import Community
 from coevo.analysis.closed_forms.compound import Compound
 from coevo.analysis.stability import Equilibrium
 from coevo.arrays import Array
+from coevo.scenario import after_events, model_of
 from coevo_app.figures import style
 from coevo_app.page import results
-from coevo_app.page.verdict import Verdict, general_verdict, leading_rate, residents
+from coevo_app.page.resting import after_events_note, residents
+from coevo_app.page.verdict import Verdict, general_verdict, leading_rate
 from coevo_app.page.words import listing, number, told_apart
 from coevo_app.tabs.apparent import figures as drawing
 from coevo_app.tabs.apparent.figures import INFEASIBLE, TRAIT
@@ -23,18 +25,18 @@ _NO_SCALE = "ψ needs σ, which is its unit, and every rate to be above 0."
 
 
 def trait_text(trait: float) -> str:
-    return number(round(trait, 10), 4)
+    return number(trait, 4, scale=1)
 
 
 def _zeros(page: Page) -> tuple[Array, Array]:
     """ψ's zeros as traits, and whether all three densities are positive at each."""
 
     def find() -> tuple[Array, Array]:
-        community = Community.of(page.scenario)
+        community = Community.of(after_events(page.scenario))
         traits = community.psi_zeros()
         return traits, apparent.feasible(community.frozen(traits))[-1]
 
-    return page.cached("psi", page.scenario, find)
+    return page.cached("psi", after_events(page.scenario), find)
 
 
 def _count(page: Page) -> str:
@@ -46,15 +48,8 @@ def _count(page: Page) -> str:
     return f"ψ has {len(traits)} zeros, {share} with all three densities positive."
 
 
-def selection(community: Community, equilibrium: Equilibrium) -> str:
-    """The shape of the predator's fitness around its mean trait."""
-    _, first, second, trait = equilibrium.state.values()
-    curvature = community.curvature(np.array([trait]), np.array([[first], [second]])).item()
-    return "disruptive" if curvature > 0 else "stabilising" if curvature < 0 else "none"
-
-
 def verdict(page: Page) -> Verdict:
-    scenario, found = page.scenario, results.found(page)
+    scenario, found = after_events(page.scenario), results.found(page)
     if found.search or scenario["sigma_G"] == 0:
         return general_verdict(page)
     stable = [e for e in found.equilibria if e.stability == "stable"]
@@ -71,7 +66,7 @@ def verdict(page: Page) -> Verdict:
     (rest,) = stable
     where = f"m = {trait_text(rest.state[TRAIT])}"
     if rest.kind == "coexistence":
-        kind = selection(Community.of(scenario), rest)
+        kind = rest.selection[TRAIT]
         reason = f"The predator rests at {where}, under {kind} selection. {_count(page)}"
         return Verdict(
             "stable", "Steady coexistence of the predator and both prey is locally stable.", reason
@@ -91,7 +86,7 @@ def verdict(page: Page) -> Verdict:
 
 
 def psi(page: Page) -> Node:
-    scenario, title = page.scenario, "ψ and its zeros"
+    scenario, title = after_events(page.scenario), "ψ and its zeros"
     compound = Compound.of(scenario)
     if compound is None:
         empty = style.figure([], style.axis("z", (-1, 1)), style.axis("ψ", (-1, 1)))
@@ -113,13 +108,16 @@ def psi(page: Page) -> Node:
     def start_at(z: float, _: float) -> None:
         page.set({TRAIT: compound.centre + compound.sigma * round(z, 3)})
 
-    hint = "A zero in the shade is a coexistence equilibrium. Click to set the start."
+    hint = (
+        after_events_note(page.scenario)
+        + "A zero in the shade is a coexistence equilibrium. Click to set the start."
+    )
     return plot(page, "psi", title, figure, f"{_count(page)} {places}", pick=start_at, hint=hint)
 
 
 def conditions(page: Page) -> Node:
     """The compound parameters, and what they say before any zero is looked for."""
-    compound = Compound.of(page.scenario)
+    compound = Compound.of(after_events(page.scenario))
     if compound is None:
         return h(".card", h("p.note", _NO_SCALE))
 
@@ -170,20 +168,16 @@ def conditions(page: Page) -> Node:
 
 
 def equilibria_table(page: Page) -> Node:
-    community = Community.of(page.scenario)
-
     def row(equilibrium: Equilibrium) -> list[Child]:
         *densities, trait = equilibrium.state.values()
         return [
-            residents(equilibrium),
+            residents(equilibrium._present, model_of(page.scenario)),
             h("b.good" if equilibrium.stability == "stable" else "span", equilibrium.stability),
-            selection(community, equilibrium),
+            equilibrium.selection[TRAIT],
             "any" if equilibrium.kind == "extinction" else trait_text(trait),
             *(number(density, 4) for density in densities),
         ]
 
     header = ["Equilibrium with", "Stability", "Selection", "Trait m", "Predator", "Prey 1", "Prey 2"]
-    listed = sorted(
-        results.found(page).equilibria, key=lambda e: -sum(v > 0 for v in list(e.state.values())[:3])
-    )
+    listed = sorted(results.found(page).equilibria, key=lambda e: -sum(e._present.values()))
     return table("All equilibria", header, map(row, listed))

@@ -9,10 +9,10 @@ from coevo import InputError, Scenario
 from coevo.analysis.closed_forms import apparent
 from coevo.analysis.closed_forms.apparent import PRESENT, Community
 from coevo.models import apparent_competition
-from coevo.scenario import model_of
+from coevo.scenario import after_events, model_of
 from coevo_app.figures.style import state_name
 from coevo_app.page import results
-from coevo_app.page.verdict import residents
+from coevo_app.page.resting import after_events_note, residents
 from coevo_app.page.words import listing, number
 from coevo_app.tabs.apparent import figures as drawing
 from coevo_app.tabs.apparent import psi as apparent_psi
@@ -46,11 +46,13 @@ def _freeze_at(page: Page, trait: float, _: float = 0) -> None:
 
 
 def slow_curve(page: Page) -> Node:
-    if not apparent.applies(page.scenario):
+    if not apparent.applies(after_events(page.scenario)):
         return _needs_rates()
-    run, community = results.drawn(page).run, Community.of(page.scenario)
+    run, community = results.drawn(page).run, Community.of(after_events(page.scenario))
     species = run.states[:3]
-    options = {"all": "all species"} | {state: state_name(state, species) for state in species}
+    options = {"all": "all species"} | {
+        state: state_name(state, model_of(page.scenario)) for state in species
+    }
     chosen = page.choice("slow-species", options)
     figure = drawing.slow_curve(run, community, species if chosen == "all" else [chosen], _frozen_trait(page))
     settled = community.slow_curve(run[TRAIT][-1:])[1][:, 0]
@@ -72,14 +74,14 @@ def slow_curve(page: Page) -> Node:
 
 
 def slow_selection(page: Page) -> Node:
-    if not apparent.applies(page.scenario):
+    if not apparent.applies(after_events(page.scenario)):
         return _needs_rates()
-    community, found = Community.of(page.scenario), results.found(page).equilibria
+    community, found = Community.of(after_events(page.scenario)), results.found(page).equilibria
     attracting = PRESENT[community.slow_curve(np.array([e.state[TRAIT] for e in found]))[0]].tolist()
     rests = [
         e
         for e, present in zip(found, attracting, strict=True)
-        if not e.free and [density > 0 for density in list(e.state.values())[:3]] == present
+        if not e.free and list(e._present.values()) == present
     ]
     figure = drawing.slow_selection(results.drawn(page).run, community, rests, _frozen_trait(page))
     summary = f"Selection stops at: {listing(f'{trait_text(e.state[TRAIT])}, {e.stability}' for e in rests)}."
@@ -101,12 +103,16 @@ def _fine_heritability(page: Page) -> Node | None:
 
 
 def _frozen_part(page: Page) -> list[Child]:
-    community, trait = Community.of(page.scenario), _frozen_trait(page)
+    community, trait = Community.of(after_events(page.scenario)), _frozen_trait(page)
     frozen, attractor = community.frozen(np.array([trait])), community.slow_curve(np.array([trait]))[0].item()
     exists, species = apparent.feasible(frozen)[:, 0], page.scenario.states[:3]
 
     def row(k: int) -> list[Child]:
-        names = [state_name(state, species) for state, here in zip(species, PRESENT[k], strict=True) if here]
+        names = [
+            state_name(state, model_of(page.scenario))
+            for state, here in zip(species, PRESENT[k], strict=True)
+            if here
+        ]
         status = "unstable" if exists[k] else h("span.note", "not feasible")
         return [
             listing(names) if names else "no species",
@@ -144,10 +150,10 @@ def _effect(density: float, alone: float) -> Child:
 
 def harm_or_help(page: Page) -> Node:
     """Each prey's density with the other, against where it would settle without it."""
-    if not apparent.applies(page.scenario):
+    if not apparent.applies(after_events(page.scenario)):
         return _needs_rates()
     scenario, together = page.scenario, results.drawn(page)
-    alone = apparent.densities_alone(scenario).tolist()
+    alone = apparent.densities_alone(after_events(scenario)).tolist()
 
     def effects(densities: Iterable[float]) -> list[Child]:
         return [_effect(*pair) for pair in zip(densities, alone, strict=True)]
@@ -158,7 +164,7 @@ def harm_or_help(page: Page) -> Node:
         rows.append(["Together: mean over the second half of this run", *effects(late.tolist())])
     for rest in results.found(page).equilibria:
         if rest.stability == "stable" and scenario["predator"] > 0:
-            where = f"Together: stable state of {residents(rest)}, m = {trait_text(rest.state[TRAIT])}"
+            where = f"Together: stable state of {residents(rest._present, model_of(page.scenario))}, m = {trait_text(rest.state[TRAIT])}"
             rows.append([where, *effects([rest.state["prey_1"], rest.state["prey_2"]])])
     plots = []
     for j, prey in enumerate(("prey_1", "prey_2")):
@@ -195,7 +201,7 @@ _PARTS: dict[str, tuple[str, Callable[[Page], Child]]] = {
 
 
 def apparent_tab(page: Page) -> Node:
-    if not apparent.applies(page.scenario) or results.found(page).search:
+    if not apparent.applies(after_events(page.scenario)) or results.found(page).search:
         return h(".stack", _needs_rates())
     chosen = page.choice("apparent", _PARTS)
     switches = (
@@ -208,4 +214,5 @@ def apparent_tab(page: Page) -> Node:
         )
         for name, (title, _) in _PARTS.items()
     )
-    return h(".stack", h(".row", switches, role="group", aria_label="Part"), _PARTS[chosen][1](page))
+    note = h("span.note", after_events_note(page.scenario))
+    return h(".stack", h(".row", switches, note, role="group", aria_label="Part"), _PARTS[chosen][1](page))

@@ -1,14 +1,16 @@
-"""Views that one system has in place of the general ones."""
+"""Views that some systems have in place of the general ones."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from coevo import Scenario
 from coevo.equations import System
 from coevo.models import apparent_competition, competition, lotka_volterra
+from coevo.scenario import model_of
 from coevo_app.page.verdict import Verdict
 from coevo_app.tabs.apparent import psi as apparent_psi
 from coevo_app.tabs.apparent import view as apparent
-from coevo_app.tabs.explore import classical
+from coevo_app.tabs.explore import classical, planar
 from coevo_app.tabs.local_stability import view as local_stability
 from coevo_app.ui.nodes import Node
 from coevo_app.ui.page import Page
@@ -24,7 +26,7 @@ class Special:
 
 
 _PLANAR = {
-    "phase": classical.plane,
+    "phase": planar.plane,
     "jacobian": local_stability.working,
     "trace-determinant": local_stability.trace_determinant,
     "perturbation": local_stability.perturbation,
@@ -49,3 +51,12 @@ SPECIAL: dict[System, Special] = {
         apparent_psi.verdict, _APPARENT, ("densities", "phase", "traits", "psi")
     ),
 }
+
+
+def special_for(scenario: Scenario) -> Special:
+    model = model_of(scenario)
+    if model.system in SPECIAL or not local_stability.applies(scenario):
+        return SPECIAL.get(model.system, Special())
+    over_time = {"densities": model.populations, "traits": model.traits, "variables": model.variables}
+    beside = [name for name, states in over_time.items() if states] + ["regions"]
+    return Special(panels=_PLANAR, explore=("phase", *beside))

@@ -9,12 +9,14 @@ import numpy as np
 from coevo import InputError, Scenario
 from coevo.analysis.stability import Equilibrium, Linear, Response, respond
 from coevo.arrays import Array
+from coevo.scenario import model_of
 from coevo_app.figures import style
+from coevo_app.figures.plane import plane_axes
 from coevo_app.page import results
-from coevo_app.page.verdict import residents
+from coevo_app.page.resting import after_events_note, residents
 from coevo_app.page.words import eigenvalue_list, number
 from coevo_app.tabs.local_stability import figures as drawing
-from coevo_app.ui.controls import number_field, select, slider
+from coevo_app.ui.controls import number_field, progress, select, slider
 from coevo_app.ui.nodes import Node, h, symbols
 from coevo_app.ui.page import Page
 from coevo_app.ui.plot import plot
@@ -40,7 +42,7 @@ _FATES = {
 
 
 def applies(scenario: Scenario) -> bool:
-    return len(scenario.states) == 2
+    return len(scenario.states) == 2 and model_of(scenario).autonomous
 
 
 class _Subject(NamedTuple):
@@ -53,17 +55,21 @@ class _Subject(NamedTuple):
 
 
 def _order(scenario: Scenario) -> list[int]:
-    """The states that are x and y. Prey come first, as in the phase plane."""
-    return [1, 0] if scenario.states[0] == "predator_1" else [0, 1]
+    """The states that are x and y. They are as in the phase plane."""
+    return [scenario.states.index(name) for name in plane_axes(model_of(scenario))]
 
 
 def _subject(page: Page) -> _Subject:
     order, found = _order(page.scenario), results.found(page).equilibria
     # Named by who is present, so that the choice holds as others come and go.
-    by_name = {"+".join(n for n, v in e.state.items() if v > 0) or "nobody": e for e in reversed(found)}
-    by_name = {name: e for name, e in by_name.items() if np.all(np.abs(e.jacobian) < 1e100)}
+    by_name: dict[str, Equilibrium] = {}
+    for e in reversed(found):
+        name = "+".join(name for name, present in e._present.items() if present) or "nobody"
+        alike = sum(other.partition(":")[0] == name for other in by_name)
+        if np.all(np.abs(e.jacobian) < 1e100):
+            by_name[f"{name}:{alike + 1}" if alike or name == _OWN else name] = e
     options = {
-        name: f"{residents(e)}, at ({', '.join(number(list(e.state.values())[k]) for k in order)})"
+        name: f"{residents(e._present, model_of(page.scenario))}, at ({', '.join(number(list(e.state.values())[k]) for k in order)})"
         for name, e in by_name.items()
     } | {_OWN: "a matrix of your own"}
     chosen = page.choice("linearise", options)
@@ -95,9 +101,9 @@ def _response(page: Page, subject: _Subject) -> Response:
         return Response(time, subject.linear.solution(push, time), np.full((2, len(time)), np.nan))
     scenario, order = page.scenario, _order(page.scenario)
     # An absent species is measured against what it reaches elsewhere.
-    elsewhere = [max(e.state[name] for e in results.found(page).equilibria) for name in scenario.states]
+    elsewhere = [max(abs(e.state[name]) for e in results.found(page).equilibria) for name in scenario.states]
     units = np.array(
-        [here or there or 1 for here, there in zip(equilibrium.state.values(), elsewhere, strict=True)]
+        [abs(here) or there or 1 for here, there in zip(equilibrium.state.values(), elsewhere, strict=True)]
     )
     time, linear, full = page.cached(
         "perturbation",
@@ -111,7 +117,7 @@ def _compared(value: float) -> str:
     return f"{number(value)} {'>' if value > 0 else '<'} 0" if value else "0"
 
 
-def _verdict(subject: _Subject) -> Node:
+def _verdict(page: Page, subject: _Subject) -> Node:
     linear = subject.linear
     reason = f"A_1 = {_compared(linear.a_1)} and A_2 = {_compared(linear.a_2)}. Stability needs both above 0."
     if linear.stability == "neutral" and subject.equilibrium:
@@ -119,7 +125,7 @@ def _verdict(subject: _Subject) -> Node:
     return h(
         "section.verdict",
         h("h2", f"{linear.kind.capitalize()}: {_FATES[linear.kind]}."),
-        h("p", symbols(reason)),
+        h("p", after_events_note(page.scenario) if subject.equilibrium else None, symbols(reason)),
         data_tone=linear.stability,
         role="status",
         aria_label="Local stability",
@@ -204,7 +210,8 @@ def trace_determinant(page: Page) -> Node:
 
 def _course(response: Response) -> str:
     def at(path: Array, k: int) -> str:
-        return f"({number(path[0, k])}, {number(path[1, k])})"
+        x, y = (number(value, scale=np.abs(response.linear).max()) for value in path[:, k])
+        return f"({x}, {y})"
 
     full = f", and to {at(response.full, -1)} in the full ones" if np.isfinite(response.full).all() else ""
     return (
@@ -214,9 +221,9 @@ def _course(response: Response) -> str:
 
 
 def perturbation(page: Page) -> Node:
-    subject, states = _subject(page), page.scenario.states
+    subject, model = _subject(page), model_of(page.scenario)
     response = _response(page, subject)
-    figure = drawing.perturbation(response, [style.look(states[k]).colour for k in _order(page.scenario)])
+    figure = drawing.perturbation(response, [style.look(name, model).colour for name in plane_axes(model)])
     hint = "The smaller the perturbation, the longer the two agree."
     if subject.equilibrium is None:
         hint = "A matrix of your own has only linear equations."
@@ -226,10 +233,10 @@ def perturbation(page: Page) -> Node:
 
 
 def portrait(page: Page) -> Node:
-    subject, states = _subject(page), page.scenario.states
+    subject, model = _subject(page), model_of(page.scenario)
     response, titles = _response(page, subject), ["x", "y"]
     if subject.equilibrium:
-        names = (style.state_name(states[k], states) for k in _order(page.scenario))
+        names = (style.plain(style.state_name(name, model)) for name in plane_axes(model))
         titles = [f"{title}: extra {name}" for title, name in zip(titles, names, strict=True)]
     figure = drawing.portrait(subject.linear, response, titles)
     hint = "Arrows: the linear equations."
@@ -237,5 +244,7 @@ def portrait(page: Page) -> Node:
 
 
 def local_stability_tab(page: Page) -> Node:
+    if (found := results.found(page)).search and not found.ready:
+        return h("div", progress(page, found.search, "Searching for equilibria"))
     parts = (part(page) for part in (working, trace_determinant, perturbation, portrait))
-    return h(".stack", _verdict(_subject(page)), h(".plots", parts))
+    return h(".stack", _verdict(page, _subject(page)), h(".plots", parts))

@@ -1,0 +1,27 @@
+"""Words that the views of equilibria and regions share."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from coevo import Scenario
+from coevo.equations import Model
+from coevo.scenario import after_events, values_of
+from coevo_app.figures.style import state_name
+from coevo_app.page.words import listing
+
+
+def after_events_note(scenario: Scenario) -> str:
+    """A sentence and a space, or nothing if no event changes a parameter."""
+    same = np.array_equal(values_of(after_events(scenario)), values_of(scenario))
+    return "" if same else "For the values after the last event. "
+
+
+def residents(present: Mapping[str, bool], model: Model) -> str:
+    """Who is present, such as "prey 1 and prey 2"."""
+    names = [state_name(name, model) for name, here in present.items() if here]
+    if not present:
+        return "all at rest"
+    if not names or len(names) == len(present) > 1:
+        return "every species" if names else "no species"
+    return listing(names) + " alone" * (len(names) == 1 < len(present))
