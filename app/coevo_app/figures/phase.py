@@ -16,7 +16,7 @@ from coevo_app.figures.thinning import peaks_kept
 
 STABILITY_SYMBOLS = {"stable": "circle", "unstable": "circle-open", "neutral": "diamond-open"}
 # Early time is fainter, so that a transient does not hide the attractor.
-_FADE = (0.3, 0.5, 0.75, 1.0)
+_FADE = (0.42, 0.6, 0.8, 1.0)
 _FINEST_STEP = 0.004
 _MOST_SMOOTHED = 20_000
 

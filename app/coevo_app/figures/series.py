@@ -180,7 +180,7 @@ def caption(run: Run, names: Sequence[str]) -> str:
     presences = [_presence(run, name) for name in names]
     if any((one.drawn[:-1] & ~one.drawn[1:]).any() for one in presences):
         return "×: extinct"
-    return "faded: too rare to matter" * any((one.drawn & ~one.full).any() for one in presences)
+    return "faded where very rare" * any((one.drawn & ~one.full).any() for one in presences)
 
 
 def _curve(run: Run, name: str, log: bool, shares: Array, now: float | None, *, listed: bool) -> list[Trace]:

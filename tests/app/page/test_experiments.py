@@ -97,7 +97,7 @@ def test_without_a_threshold_a_rare_species_trait_fades_and_loses_its_band():
     rare_at = np.log(1e6) / FIG8["d"]
     with Offline(STARVING) as page:
         figure = page.figure("traits")
-        assert "faded: too rare to matter" in page.find("figure:traits").text
+        assert "faded where very rare" in page.find("figure:traits").text
     full, faded = curve(figure, "predator_trait_1"), curve(figure, "predator_trait_1, faded")
     assert full["x"][np.isfinite(full["y"])].max() == pytest.approx(rare_at, abs=0.5)
     assert np.nanmax(figure["data"][0]["x"]) == pytest.approx(rare_at, abs=0.5)
