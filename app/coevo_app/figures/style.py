@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from coevo.arrays import Array
 from coevo.equations import Model
-from coevo_app.figures.ticks import power_ticks
+from coevo_app.figures.ticks import log_ticks, power_ticks
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -175,7 +175,7 @@ def axis(
         "exponentformat": "power",
         "minexponent": 5,
         **({"constrain": "range"} if exact else {}),
-        **({"dtick": 1} if log and 2 < high - low < 8 else {}),
+        **(log_ticks(low - room, high + room) if log else {}),
         **more,
     }
 
@@ -189,10 +189,11 @@ def power_axis(title: str, span: tuple[float, float]) -> dict[str, Any]:
 def with_range(made: dict[str, Any], low: float, high: float) -> dict[str, Any]:
     """An axis moved to another range, with ticks to suit."""
     ticks = {"tickprefix", "ticksuffix", "tick0", "dtick", "nticks", "tickvals", "ticktext"}
-    if made.keys().isdisjoint({"tickprefix", "tickvals"}):
+    logarithmic = made["type"] == "log"
+    if not logarithmic and made.keys().isdisjoint({"tickprefix", "tickvals"}):
         return made | {"range": [low, high]}
     kept = {name: value for name, value in made.items() if name not in ticks}
-    return kept | {"range": [low, high]} | power_ticks(low, high)
+    return kept | {"range": [low, high]} | (log_ticks if logarithmic else power_ticks)(low, high)
 
 
 def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:

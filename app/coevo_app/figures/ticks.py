@@ -35,3 +35,11 @@ def power_ticks(low: float, high: float) -> dict[str, Any]:
                     else f"{factor:.9g}×" * bool(factor != 1) + power_of_ten
                 )
     return {"tickvals": list(ticks), "ticktext": list(ticks.values())}
+
+
+def log_ticks(low: float, high: float) -> dict[str, Any]:
+    """The same for plotly's own log axis, which would label 200 and 500 as "2" and "5"."""
+    if high - low > _WIDTH_FOR_POWERS:
+        return {"dtick": 1} if high - low < 8 else {}
+    ticks = power_ticks(low, high)
+    return ticks | {"tickvals": [10**place for place in ticks["tickvals"]]}

@@ -11,6 +11,17 @@ from coevo_app.ui.page import Page, same_values
 DEFAULT_PRESET = "fig8-cycle"
 # Where a model opens, if not on its first preset.
 _OPENING = (DEFAULT_PRESET, "fig2-coexistence", "apparent-cycle")
+# A preset's title says what happens in it, and these say which model it is.
+_CLASSICS = {
+    "allee-effect": "Allee effect",
+    "chemostat": "Chemostat",
+    "food-chain": "Hastings-Powell food chain",
+    "handling-time": "Model 2, Holling type II",
+    "moving-optimum": "Moving optimum",
+    "rock-paper-scissors": "May-Leonard competition",
+    "rosenzweig-macarthur": "Rosenzweig-MacArthur",
+    "trait-competition": "Competition by trait",
+}
 _OWN = ""
 _LONGEST_TITLE = 70
 
@@ -31,7 +42,9 @@ def _models() -> dict[str, dict[str, str]]:
     """The titles of the models, under their headings."""
     return {
         "From the papers": {name: system.title for name, system in SYSTEMS.items()},
-        "Classics, as equations to edit": {name: one.title for name, one in catalogue().items() if one.text},
+        "Classics, as equations to edit": {
+            name: _CLASSICS.get(name, one.title) for name, one in catalogue().items() if one.text
+        },
     }
 
 

@@ -18,8 +18,8 @@ from coevo_app.ui.nodes import Child, Node, h
 from coevo_app.ui.page import Page
 
 
-def _once_ready(page: Page, view: Callable[[Page], Child]) -> Child:
-    if job := results.compiling(page, page.scenario):
+def _once_ready(page: Page, view: Callable[[Page], Child], *, waits: bool = True) -> Child:
+    if waits and (job := results.compiling(page, page.scenario)):
         return progress(page, job, "Preparing the equations")
     try:
         return view(page)
@@ -54,7 +54,8 @@ def dashboard(page: Page) -> Node:
         )
         for name, tab in tabs.items()
     )
-    top, side, content = toolbar(page), sliders.sidebar(page), _once_ready(page, tabs[current].view)
+    top, side = toolbar(page), sliders.sidebar(page)
+    content = _once_ready(page, tabs[current].view, waits=tabs[current].waits)
     main = h(
         ".main",
         None if results.compiling(page, page.scenario) else report_when_ready(page),

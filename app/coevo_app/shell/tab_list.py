@@ -25,6 +25,8 @@ class Tab(NamedTuple):
     title: str
     view: Callable[[Page], Node]
     applies: Callable[[Scenario], bool] = lambda _: True
+    #: False if it can be drawn while the model is still being compiled.
+    waits: bool = True
 
 
 TABS = {
@@ -38,7 +40,7 @@ TABS = {
     "bifurcations": Tab("Bifurcations", bifurcations_tab),
     "data": Tab("Data", data_tab),
     "runs": Tab("Runs", runs_tab),
-    "equations": Tab("Equations", equations_tab),
+    "equations": Tab("Equations", equations_tab, waits=False),
     "lessons": Tab("Lessons", lessons_tab),
 }
 

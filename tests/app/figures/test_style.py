@@ -36,6 +36,13 @@ def test_a_log_axis_that_moves_gets_ticks_for_its_new_range():
     assert style.with_range(wide, *narrow["range"])["ticktext"] == narrow["ticktext"]
 
 
+def test_a_true_log_axis_writes_its_numbers_in_full():
+    axis = style.axis("period", (40, 1100), exact=True, log=True)
+    assert axis["ticktext"] == ["50", "100", "200", "500", "1000"]
+    assert axis["tickvals"] == pytest.approx([50, 100, 200, 500, 1000])
+    assert style.with_range(axis, 0, 1.2)["tickvals"] == pytest.approx([1, 2, 5, 10])
+
+
 def test_rounding_noise_is_zero_but_a_small_density_is_not():
     assert (number(3e-18, scale=1), number(3e-18), number(-2e-5, scale=1)) == ("0", "3e−18", "−2e−5")
     assert eigenvalue_list([3e-18, -0.5 + 1e-20j, -0.5 - 1e-20j]) == "0, −0.5, −0.5"

@@ -141,3 +141,11 @@ def test_selection_tells_a_peak_from_a_trough():
         assert "in a trough" in page.find("figure:x-landscape").text
         assert "on a peak" in page.find("figure:y-landscape").text
         assert "trough" not in page.act("time", 0).find("figure:x-landscape").text
+
+
+def test_the_food_web_is_one_click_from_the_regions_and_back():
+    with Offline() as page:
+        for shown, hidden in (("web", "regions"), ("regions", "web")):
+            page.act("swap:web")
+            assert page.find(f"plot:{shown}")
+            assert not page.find(f"plot:{hidden}")

@@ -12,16 +12,12 @@ from coevo_app.page.timeline import timeline
 from coevo_app.page.verdict import Verdict, general_verdict
 from coevo_app.tabs.equilibria.view import eigenvalues
 from coevo_app.tabs.explore import attack
-from coevo_app.tabs.explore.special import SPECIAL, Special
+from coevo_app.tabs.explore.special import special_for
 from coevo_app.ui.controls import button, progress
 from coevo_app.ui.nodes import Node, h, symbols
 from coevo_app.ui.page import Page
 
 _PLOTS = 4
-
-
-def _special(scenario: Scenario) -> Special:
-    return SPECIAL.get(model_of(scenario).system, Special())
 
 
 def panels_of(scenario: Scenario) -> dict[str, Callable[[Page], Node]]:
@@ -40,12 +36,12 @@ def panels_of(scenario: Scenario) -> dict[str, Callable[[Page], Node]]:
     found = {name: view for name, (view, applies) in offered.items() if applies}
     if attack.applies(scenario):
         found["attack"] = attack.attack
-    return found | dict(_special(scenario).panels)
+    return found | dict(special_for(scenario).panels)
 
 
 def verdict(page: Page) -> Node:
     result = results.drawn(page)
-    said = (_special(page.scenario).verdict or general_verdict)(page)
+    said = (special_for(page.scenario).verdict or general_verdict)(page)
     last: Node | None = h("p.note", "From this start, in the long run: …")
     if result.job:
         last = progress(page, result.job, "This run is long, and is being finished")
@@ -77,8 +73,6 @@ def _usual_plots(available: Container[str]) -> list[str]:
     over_time = [name for name in ("densities", "traits", "variables") if name in available]
     others = [name for name in ("phase", "regions", "web", "eigenvalues") if name in available]
     others = others[: max(_PLOTS - len(over_time), 2)]
-    if "regions" in others and "web" in others:
-        others = [name for name in (*others, "eigenvalues") if name != "web"]
     return [name for pair in zip_longest(over_time, others) for name in pair if name]
 
 
@@ -87,14 +81,18 @@ def _regions_or_web(page: Page) -> Node:
         return panels.web(
             page, button("swap:web", "Stability regions", partial(page.set_view, "web", None), style="quiet")
         )
-    return regions.regions(page)
+    return regions.regions(
+        page, button("swap:web", "Food web", partial(page.set_view, "web", True), style="quiet")
+    )
 
 
 def explore_tab(page: Page) -> Node:
     available = panels_of(page.scenario)
-    names = _special(page.scenario).explore or _usual_plots(available)
+    names = special_for(page.scenario).explore or _usual_plots(available)
     chosen = dict.fromkeys(name if name in available else "eigenvalues" for name in names)
-    if "web" in available and "web" not in chosen and "regions" in available:
-        available["regions"] = _regions_or_web
+    if "regions" in available:
+        chosen["regions"] = None
+        if "web" in available and "web" not in chosen:
+            available["regions"] = _regions_or_web
     plots = h(".plots", (available[name](page) for name in chosen))
     return h(".stack", verdict(page), time_controls(page), plots)
