@@ -3,7 +3,7 @@
 import coevo
 from coevo_app import api  # noqa: F401 (importing it is part of the work)
 from coevo_app.shell import frame as shell
-from coevo_app.shell.toolbar import DEFAULT_PRESET
+from coevo_app.shell.choosers import DEFAULT_PRESET
 from coevo_app.ui.link import Work
 from coevo_app.ui.page import Page
 

@@ -14,6 +14,7 @@ from tornado.web import HTTPError
 from voila.voila_identity_provider import VoilaIdentityProvider
 
 from coevo_app.server.options import Options, is_generated
+from coevo_app.server.room import Room
 
 ONLY_USER = User("local")
 
@@ -30,6 +31,10 @@ class Handler(JupyterHandler):
     @property
     def server_options(self) -> Options:
         return self.settings["voila"].options
+
+    @property
+    def room(self) -> Room:
+        return self.settings["kernel_manager"]
 
     @property
     def template_namespace(self) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import re
 from typing import Any
 from urllib.parse import urlparse
 
+from jupyter_client.session import DELIM
 from jupyter_server.services.kernels.connection.channels import ZMQChannelsWebsocketConnection
 from tornado.ioloop import IOLoop
 from tornado.web import HTTPError
@@ -22,6 +23,8 @@ MAX_UNANSWERED = 32
 
 class GatedConnection(ZMQChannelsWebsocketConnection):
     """Only widget messages go in, and no traceback comes out."""
+
+    websocket_handler: Any
 
     def __init__(self, **traits: Any) -> None:
         # Jupyter's limit drops messages. Here a page that outruns its kernel waits, and loses nothing.
@@ -44,10 +47,11 @@ class GatedConnection(ZMQChannelsWebsocketConnection):
             if request.is_activity:
                 self.seat.touch()
             self._count(+1)
-            super().handle_incoming_message(messages.encode(request.for_kernel(), self.subprotocol))
+            frame: Any = messages.encode(request.for_kernel(), self.subprotocol)
+            super().handle_incoming_message(frame)
 
     def handle_outgoing_message(self, stream: Any, outgoing_msg: list[Any]) -> None:
-        _, (_, header, _, _, content, *_) = self.session.feed_identities(outgoing_msg)
+        _, header, _, _, content, *_ = outgoing_msg[outgoing_msg.index(DELIM) + 1 :]
         kind = json.loads(header)["msg_type"]
         if kind == "status":
             if b'"idle"' not in content:
@@ -70,7 +74,7 @@ class GatedConnection(ZMQChannelsWebsocketConnection):
 class ChannelsHandler(VoilaKernelWebsocketHandler, Handler):
     """Tells the seat when its page comes and goes."""
 
-    def check_origin(self, origin: str | None = None) -> bool:
+    def check_origin(self, origin: Any = None) -> bool:
         forwarded = self.request.headers.get("X-Forwarded-Host")
         return super().check_origin(origin) or urlparse(origin or "").netloc == forwarded
 
@@ -78,7 +82,7 @@ class ChannelsHandler(VoilaKernelWebsocketHandler, Handler):
         self.set_nodelay(True)
         self.seat, self._has_room = self.connection.seat, self.connection.has_room
         self.seat.attach(self)
-        if kernel_id in self.kernel_manager.seats:
+        if kernel_id in self.room.seats:
             await super().open(kernel_id)
         else:  # it ended during the handshake
             self.dismiss()
@@ -113,4 +117,4 @@ class ChannelsHandler(VoilaKernelWebsocketHandler, Handler):
             silence = IOLoop.current().time() - self.last_pong
             seat.detach(asleep=1000 * silence > self.ping_timeout)
             if self.close_code in LEFT_ON_PURPOSE:
-                self.kernel_manager.release(seat)
+                self.room.release(seat)

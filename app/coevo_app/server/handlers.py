@@ -52,9 +52,8 @@ class NotebookHandler(Handler):
         if not opens_a_page(self.request.headers):
             self._notice(403, "Coevo needs a tab of its own", "It does not start inside another site’s page.")
             return
-        room = self.settings["kernel_manager"]
         try:
-            self.seat = seat = room.admit(address, self.current_user.username)
+            self.seat = seat = self.room.admit(address, self.current_user.username)
         except NoSeatError as refusal:
             self.set_header("Retry-After", "10")
             self._notice(*refusal.args, retry=True)
@@ -65,7 +64,7 @@ class NotebookHandler(Handler):
         try:
             await self._stream(seat)
         except StreamClosedError:
-            room.release(seat)
+            self.room.release(seat)
         finally:
             if seat.page is None:
                 seat.deadline = time.monotonic() + CONNECT_SECONDS
@@ -89,7 +88,7 @@ class NotebookHandler(Handler):
 
     def on_connection_close(self) -> None:
         if self.seat is not None:
-            self.settings["kernel_manager"].release(self.seat)
+            self.room.release(self.seat)
 
 
 class FarewellHandler(VoilaShutdownKernelHandler):
@@ -113,9 +112,8 @@ class AssetHandler(Handler):
         if path is None:
             raise HTTPError(404)
         # Compression pays only across a network.
-        zipped = self.settings["allow_remote_access"] and "gzip" in self.request.headers.get(
-            "Accept-Encoding", ""
-        )
+        remote = self.settings["allow_remote_access"]
+        zipped = remote and "gzip" in self.request.headers.get("Accept-Encoding", "")
         self.set_header("Content-Type", TYPES[path.suffix])
         self.set_header("Cache-Control", "private, max-age=31536000, immutable")
         self.set_header("Vary", "Accept-Encoding")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
-from jupyter_client.provisioning import LocalProvisioner
+from jupyter_client.provisioning.local_provisioner import LocalProvisioner
 from jupyter_server.services.kernels.kernelmanager import ServerKernelManager
 
 from coevo_app.server.forking import ForkServer
@@ -82,7 +82,7 @@ class ServedKernel(ServerKernelManager):
         stem = file.with_name(file.stem[-12:])
         if sys.platform != "win32" and len(bytes(stem)) < SOCKET_PATH_BYTES:
             self.transport, self.ip = "ipc", str(stem)
-        if fork_server := self.parent.parent.fork_server:
+        if fork_server := traits["parent"].fork_server:
             self.provisioner = ForkProvisioner(parent=self, kernel_spec=self.kernel_spec)
             self.provisioner.fork_server = fork_server
 

@@ -5,11 +5,13 @@ import math
 import time
 from collections import deque
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
+from jupyter_core.utils import ensure_async
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from traitlets import default
 
+from coevo_app.server.forking import ForkServer
 from coevo_app.server.kernel import ServedKernel
 from coevo_app.server.options import DASHBOARD, Options
 from coevo_app.server.pages import read_notebook
@@ -32,7 +34,9 @@ class Room(AsyncMappingKernelManager):
 
     def __init__(self, **traits: Any) -> None:
         super().__init__(**traits)
-        self._options: Options = self.parent.options
+        self._server = traits["parent"]
+        self._options: Options = self._server.options
+        self.fork_server: ForkServer | None = self._server.fork_server
         self.seats: dict[str, Seat] = {}
         self._warm: deque[Seat] = deque()
         self._ending: set[asyncio.Task[None]] = set()
@@ -79,13 +83,13 @@ class Room(AsyncMappingKernelManager):
         if self.seats.pop(seat.id, None):
             self._end(seat)
 
-    async def shutdown_kernel(self, kernel_id: str, now: bool = True, restart: bool = False) -> None:
+    async def shutdown_kernel(self, kernel_id: str, *_: Any, **__: Any) -> None:  # type: ignore[override]
         if seat := self.seats.get(kernel_id):
             self.release(seat)
 
     def start_watching_activity(self, kernel_id: str) -> None:
         """Jupyter's watcher reads a second copy of every frame, and takes a page's pings for a person."""
-        self.get_kernel(kernel_id).execution_state = "idle"
+        self._kernel(kernel_id).execution_state = "idle"
 
     def remove_kernel(self, kernel_id: str) -> Any:
         if kernel_id in self:
@@ -101,8 +105,8 @@ class Room(AsyncMappingKernelManager):
         if self._ending:
             # Kernels that still wait for the fork server to load go when it does.
             await asyncio.wait(self._ending, timeout=1)
-        if self.parent.fork_server:
-            self.parent.fork_server.close()
+        if self.fork_server:
+            self.fork_server.close()
         await asyncio.gather(*self._ending)
 
     async def _tend(self) -> None:
@@ -120,7 +124,7 @@ class Room(AsyncMappingKernelManager):
                 self.release(seat)
             elif self._options.shared and now > seat.head_start_ends:
                 seat.head_start_ends = math.inf
-                self.get_kernel(seat.id).step_back()
+                self._kernel(seat.id).step_back()
 
     async def _refill(self) -> None:
         """One kernel at a time, so that the first is ready soon and the machine stays usable."""
@@ -139,8 +143,11 @@ class Room(AsyncMappingKernelManager):
                 log.error("%s cannot be read: %s", DASHBOARD, error)
                 self._refill_after = now + RETRY_SECONDS
 
+    def _kernel(self, kernel_id: str) -> ServedKernel:
+        return cast(ServedKernel, self.get_kernel(kernel_id))
+
     def _new_seat(self, address: str) -> Seat:
-        return Seat(self.parent, address, read_notebook(self._options.notebooks / address))
+        return Seat(self._server, address, read_notebook(self._options.notebooks / address))
 
     def _end(self, seat: Seat) -> None:
         task = asyncio.create_task(self._clear(seat))
@@ -150,4 +157,5 @@ class Room(AsyncMappingKernelManager):
     async def _clear(self, seat: Seat) -> None:
         await seat.vacate()
         if seat.id in self:
-            await super().shutdown_kernel(seat.id, now=True)  # a served kernel holds nothing worth saving
+            # A served kernel holds nothing worth saving.
+            await ensure_async(super().shutdown_kernel(seat.id, now=True))
