@@ -8,6 +8,7 @@ import numpy as np
 
 from coevo.analysis.bifurcations import Branch, Diagram, is_logarithmic, stretches
 from coevo.arrays import Array
+from coevo.equations import Model
 from coevo.scenario import model_of
 from coevo_app.figures import style
 from coevo_app.figures.style import Figure, Trace
@@ -28,17 +29,24 @@ TYPES = {
 _IN_PART = "stable in part"
 _DASHES = {"unstable": "dash", "neutral": "dot", _IN_PART: "dashdot", "stable": "solid"}
 _NAMES = {"equilibrium": "equilibrium", "arms-race": "arms race", "cycle": "cycle"}
+_MINOR = "minor"
 _DECADES = 6
 
 #: The curves to draw for a branch: none, one, or a cycle's two.
 Heights = Callable[[Branch], list[Array]]
 
 
+def cycle_colour(state: str, model: Model) -> str:
+    """The state's own, unless equilibria or simulations have that one."""
+    colour = style.look(state, model).colour
+    return style.GREEN if colour in (style.INK, style.GREY) else colour
+
+
 def state_traces(diagram: Diagram, state: str, *, log: bool = False) -> list[Trace]:
     """Equilibria, the extremes of cycles, and simulated peaks and troughs."""
     model = model_of(diagram.scenario)
     owner = next((trait.carrier for trait in model.traits if trait.name == state), state)
-    colour = style.look(state, model).colour
+    colour = cycle_colour(state, model)
 
     def heights(branch: Branch) -> list[Array]:
         # An absent species' trait affects nothing, and its density has no logarithm.
@@ -104,6 +112,7 @@ def _curves(diagram: Diagram, heights: Heights, colour: str) -> list[Trace]:
         x, y = style.joined(_each_once(pieces[stability, kind, minor]))
         name, dash = f"{stability} {_NAMES[kind]}", _DASHES[stability]
         traces.append(style.line(x, y, ink, width=width, dash=dash, name=name, showlegend=False))
+        traces[-1]["meta"] = _MINOR * minor
     return traces
 
 
@@ -164,8 +173,10 @@ def _special(diagram: Diagram, heights: Heights) -> list[Trace]:
 
 
 def span_of(traces: list[Trace], log: bool) -> tuple[float, float]:
-    """A log axis stops some decades below the top, however deep a cycle dips."""
-    low, high = style.extent(*(trace["y"] for trace in traces))
+    """The faint lines may fall outside it. A log axis stops some decades below the top."""
+    low, high = style.extent(*(trace["y"] for trace in traces if trace.get("meta") != _MINOR))
+    if not low < high:
+        low, high = style.extent(*(trace["y"] for trace in traces))
     if log:
         return (max(low, high / 10**_DECADES), high) if high > 0 and traces else (1.0, 10.0)
     return low, high

@@ -161,7 +161,7 @@ def _pace(page: Page, job: Job[Diagram], span: Span, state: str, pick: Callable[
         "bifurcations-pace",
         (diagram, state),
         lambda: (
-            drawing.pace_traces(diagram, kind, style.look(state, model_of(page.scenario)).colour)
+            drawing.pace_traces(diagram, kind, drawing.cycle_colour(state, model_of(page.scenario)))
             if diagram
             else []
         ),

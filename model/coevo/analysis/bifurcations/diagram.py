@@ -25,6 +25,7 @@ _MEANINGS = {
     "cycle-transcritical": "A species enters or leaves the cycle.",
     "cycle-branch-point": "Cycles cross, as when a symmetry breaks.",
 }
+_APART = 1e-5
 #: The kind of branch that leaves such a point, its name, and what it does above and below the point.
 _OFFSHOOTS = {
     "hopf": ("cycle", "cycle", "is born", "shrinks to nothing"),
@@ -129,15 +130,20 @@ def meaning(diagram: "Diagram", point: SpecialPoint) -> str:
     if point.type not in _OFFSHOOTS:
         return _MEANINGS[point.type]
     kind, name, starts, ends = _OFFSHOOTS[point.type]
+    width, period = diagram.high - diagram.low, (point.period or 0) * (1 + (point.type == "period-doubling"))
     for other in diagram.branches:
-        if other.kind == kind and other.species == branch.species and other is not branch:
-            for k in np.flatnonzero(
-                np.abs(other.values - point.value) <= 1e-7 * (diagram.high - diagram.low)
-            ):
-                beside = k + 1 if k + 1 < len(other.values) else k - 1
-                stability = other.stability[beside]
-                what = f"{'an' if stability == 'unstable' else 'a'} {stability} {name}"
-                return f"As the value rises, {what} {starts if other.values[beside] > point.value else ends}."
+        away = np.abs(other.values - point.value) / width
+        meets = away < 1e-7
+        if other.period is not None:
+            meets &= np.isclose(other.period, period, rtol=1e-2)
+        if other.kind == kind and other.species == branch.species and meets.any() and away.max() > _APART:
+            # The nearest point along it that is clear of the rounding in this one.
+            clear = np.flatnonzero(away > _APART)
+            beside = clear[np.argmin(np.abs(clear - np.argmax(meets)))]
+            what = (
+                f"{'an' if other.stability[beside] == 'unstable' else 'a'} {other.stability[beside]} {name}"
+            )
+            return f"As the value rises, {what} {starts if other.values[beside] > point.value else ends}."
     return _MEANINGS[point.type]
 
 

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -44,8 +45,11 @@ class SteadyBranch:
     in_part: bool = False
 
     def stable_at(self, position: float) -> bool:
-        nearest = min(self.points, key=lambda point: abs(point.position - position))
-        return nearest.stability == "stable" and abs(nearest.position - position) < SteadyCurve.max_step / 2
+        return any(
+            (first.position - position) * (second.position - position) <= 0
+            and {first.stability, second.stability} in ({"stable"}, {"stable", "neutral"})
+            for first, second in pairwise(self.points)
+        )
 
     def holds(self, other: SteadyCurve, vector: Array) -> bool:
         """Whether the equilibrium `vector`, or another member of its family, lies on this branch."""

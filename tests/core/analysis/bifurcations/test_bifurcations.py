@@ -225,6 +225,11 @@ def test_a_line_that_is_stable_in_part_is_followed_through_that_part():
     assert run["predator_1"][-1] < 1e-6
 
 
+def test_a_line_that_is_stable_all_along_is_not_called_stable_in_part():
+    diagram = coevo.bifurcations(coevo.load("fig8-cycle"), "e", 0, 0.11, cycles=False, samples=20)
+    assert not any(branch.in_part for branch in diagram.branches)
+
+
 @pytest.mark.slow
 def test_a_point_that_each_branch_sees_differently_is_listed_once():
     diagram = diagram_of("two-predators", "speed_ratio", 0.74, 0.8, samples=6)

@@ -119,6 +119,7 @@ def test_the_state_of_a_cycles_bifurcation_lies_on_its_orbit():
 def test_simulations_add_no_second_copy_of_the_doubled_cycle():
     diagram = diagram_of("food-chain", "b", 2.1, 2.33, samples=20)
     assert (len(cycles_of(diagram)), [p.type for p in diagram.points]) == (2, ["hopf", "period-doubling"])
+    assert "stable cycle of twice the period branches off" in meaning(diagram, diagram.points[1])
 
 
 def test_a_model_with_no_population_has_the_hopf_normal_form():
