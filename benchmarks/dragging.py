@@ -1,147 +1,206 @@
-"""Dragging σ_G/β_G in Chromium: Coevo against one `FigureWidget` with the same plots and the same core.
+"""Dragging in Chromium, through a relay that adds a round trip of 50 ms.
 
-Both get real mouse events. A frame counts when a new value's plots have been drawn and painted.
-Then the same drag in Coevo with and without a map computing.
+A script moves the held slider on every frame, since a driven mouse manages only 30 moves a second. A picture
+counts when the density curves differ from the last ones drawn. Slider-to-paint uses real mouse events.
+
+A student's laptop is not the server. So that the browser does not wait for a core here either, the server and
+the other students run at the lowest priority.
 """
 
+import argparse
+import itertools
 import math
+import multiprocessing
+import os
 import statistics
+import threading
 import time
-from contextlib import ExitStack
-from pathlib import Path
+from contextlib import contextmanager
 
-from browsers import chromium, stock_voila
+import psutil
+
+from browsers import chromium
 from measure import report
-from support.pages import Tab, link_to
+from release import environment, release_folder
+from support.pages import link_to, open_tab
+from support.relay import relay
 from support.servers import voila_server
+from support.visitors import Visitor
 
-SECONDS = 5
-RECORDER = """() => {
-  window.frames_ = [];
-  window.addEventListener("pointermove", (event) => (window.movedAt = event.timeStamp), true);
-  const record = (value) => {
-    const channel = new MessageChannel();  // its message arrives just after the frame is painted
-    channel.port1.onmessage = () => {
-      if (value !== frames_.at(-1)?.value) frames_.push({ value, at: performance.now() });
-    };
-    channel.port2.postMessage(0);
+ROUND_TRIP = 0.05
+SECONDS = 4
+OTHERS = 29
+# As `channel.js` paces a drag.
+FOLLOW_EVERY = 0.28
+COMMUNITY = "specialists-and-generalist"
+LOWEST = getattr(psutil, "IDLE_PRIORITY_CLASS", 19)
+
+SCREEN = """() => new Promise((resolve) => {
+  const times = [];
+  const tick = (now) => (times.push(now) < 60 ? requestAnimationFrame(tick) : resolve(times));
+  requestAnimationFrame(tick);
+})"""
+SWEEP = """([key, seconds]) => new Promise((resolve) => {
+  const slider = document.querySelector(`[data-key="${key}"]`), root = slider.closest(".coevo");
+  const plot = root.querySelector('[data-key="plot:densities"]')?.plot;
+  const [step, first] = [Number(slider.step), slider.valueAsNumber];
+  const reach = Math.min(30, Math.floor((slider.max - first) / step));
+  const counts = {frames: 0, pictures: 0, answers: 0}, life = new AbortController();
+  let last;
+  root.addEventListener("coevo-drawn", () => {
+    const traces = plot ? (plot.traces ?? plot.figure.data) : [];
+    const picture = traces.map(({y}) => y[y.length >> 1]).join();
+    counts.pictures += picture !== last;
+    last = picture;
+  }, life);
+  root.addEventListener("coevo-patched", () => counts.answers++, life);
+  const began = performance.now();
+  const move = () => {
+    const elapsed = (performance.now() - began) / 1000;
+    if (elapsed > seconds) {
+      life.abort();
+      return resolve(Object.fromEntries(Object.entries(counts).map(([name, n]) => [name, n / elapsed])));
+    }
+    requestAnimationFrame(move);
+    slider.valueAsNumber = first + step * (reach - Math.abs((++counts.frames % (2 * reach)) - reach));
+    slider.dispatchEvent(new Event("input", {bubbles: true}));
   };
-  if (document.querySelector(".coevo")) {
-    const shown = document.querySelector('[data-key="speed_ratio:typed"]');
-    document.addEventListener("coevo-drawn", () => record(+shown.value));
-  } else {
-    const graph = document.querySelector(".js-plotly-plot");
-    graph.on("plotly_afterplot", () => {
-      const value = graph.data.at(-1).y[0];
-      requestAnimationFrame(() => record(value));
-    });
-  }
-}"""
+  move();
+})"""
+NEXT_PAINT = """() => { window.painted = new Promise((resolve) => {
+  document.addEventListener("input", ({ timeStamp }) => document.addEventListener("coevo-drawn",
+    () => setTimeout(() => resolve(performance.now() - timeStamp)), { once: true }), { once: true });
+}); }"""
 
 
-class Slider:
-    def __init__(self, page, track, value):
-        self.page, self.value = page, value
-        box = page.locator(track).bounding_box()
-        self.left, self.width, self.y = box["x"], box["width"], box["y"] + box["height"] / 2
-        page.evaluate(RECORDER)
-
-    def move(self, ratio):
-        self.page.mouse.move(self.left + self.width * ratio / 3, self.y)
-
-    def grab(self):
-        self.move(self.page.evaluate(self.value))
-        self.page.mouse.down()
-
-    def caught_up(self):
-        """Seconds from the last mouse move until the slider's value is on screen."""
-        self.page.wait_for_function(f"Math.abs(frames_.at(-1)?.value - ({self.value})) < 1e-6", polling=20)
-        return self.page.evaluate("frames_.at(-1).at - movedAt") / 1000
-
-    def frame_rate(self):
-        """Frames a second while sweeping to and fro, and the lag at the end."""
-        self.grab()
-        self.page.evaluate("frames_.length = 0")
-        began = time.perf_counter()
-        while (elapsed := time.perf_counter() - began) < SECONDS:
-            self.move(1.5 + 0.9 * (2 / math.pi) * math.asin(math.sin(3.5 * elapsed)))
-        frames = self.page.evaluate("frames_.length")
-        self.move(1.3)
-        lag = self.caught_up()
-        self.page.mouse.up()
-        return frames / elapsed, lag
-
-    def latency(self):
-        self.grab()
-        waits = []
-        for step in range(12):
-            self.page.wait_for_timeout(300)
-            self.move(1.42 + 0.04 * step)
-            self.page.wait_for_timeout(30)
-            waits.append(self.caught_up())
-        self.page.mouse.up()
-        return statistics.median(waits)
-
-
-def coevo_slider(browser, url):
-    tab = Tab(browser.new_page(viewport={"width": 1366, "height": 768}))
-    tab.page.goto(url)
+@contextmanager
+def holding(tab, key):
+    tab.page.mouse.move(*tab.slider_point(key, float(tab.control(key).input_value())))
+    tab.page.mouse.down()
+    yield
+    tab.page.mouse.up()
     tab.settled(jobs=False)
-    track = '[data-key="speed_ratio"]'
-    return tab, Slider(tab.page, track, f"document.querySelector('{track}').valueAsNumber")
+
+
+def sweep(tab, network, key):
+    """A second's worth of the screen's frames, pictures, Python's answers and megabits."""
+    with holding(tab, key):
+        before, began = network.bytes, time.perf_counter()
+        rates = tab.page.evaluate(SWEEP, [key, SECONDS])
+        return rates | {"megabits": 8e-6 * (network.bytes - before) / (time.perf_counter() - began)}
+
+
+def slider_to_paint(tab):
+    waits = []
+    with holding(tab, "speed_ratio"):
+        points = [tab.slider_point("speed_ratio", ratio) for ratio in (1.0, 1.2, 1.4, 1.6, 1.4, 1.2)]
+        for point in itertools.islice(itertools.cycle(points), 60):
+            tab.page.evaluate(NEXT_PAINT)
+            tab.page.mouse.move(*point)
+            waits.append(tab.page.evaluate("window.painted"))
+    return statistics.median(waits)
+
+
+def step_back(*processes):
+    for process in processes:
+        process.nice(LOWEST)
+
+
+def classmates(url, dragging, leave):
+    """Students with no browser, who send what a drag sends."""
+    step_back(psutil.Process())
+
+    def student(number):
+        with Visitor(url).tab() as tab:
+            tab.widget_states()
+            tab.ask({"type": "hello"})
+            for turn in itertools.count():
+                began, serial = time.perf_counter(), f"{number}:{turn}"
+                event = {"type": "event", "key": "speed_ratio", "drag": True, "sketched": True}
+                tab.tell(event | {"value": round(1.4 + 0.3 * math.sin(turn + number), 2), "serial": serial})
+                while tab.hear().get("answers") != serial:
+                    pass
+                if not turn:
+                    dragging.release()
+                took = time.perf_counter() - began
+                if leave.wait(max(FOLLOW_EVERY - took, took)):
+                    return
+
+    students = [threading.Thread(target=student, args=[number]) for number in range(OTHERS)]
+    for one in students:
+        one.start()
+    for one in students:
+        one.join()
+
+
+@contextmanager
+def a_class_dragging(server):
+    context = multiprocessing.get_context("spawn")
+    dragging, leave = context.Semaphore(0), context.Event()
+    process = context.Process(target=classmates, args=(server.url, dragging, leave), daemon=True)
+    process.start()
+    try:
+        for _ in range(OTHERS):
+            assert dragging.acquire(timeout=300), "a student could not join"
+        yield
+    finally:
+        leave.set()
+        process.join()
+
+
+@contextmanager
+def served(*arguments, env=None):
+    with voila_server(*arguments, env=env) as server, relay(server.url, ROUND_TRIP) as network:
+        step_back(psutil.Process(server.process.pid), *server.descendants())
+        yield server, network
+
+
+def describe(what, rates):
+    print(
+        f"{what:46}{rates['pictures']:5.1f} pictures/s {rates['megabits']:6.2f} Mbit/s "
+        f"{rates['answers'] or rates['pictures']:5.1f} from Python/s"
+    )
 
 
 def main():
-    with ExitStack() as stack:
-        code = Path(__file__).with_name("baseline_figure.py").read_text(encoding="utf-8") + "page()"
-        baseline, ours = stack.enter_context(stock_voila(code)), stack.enter_context(voila_server())
-        browser = stack.enter_context(chromium())
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.goto(baseline.url)
-        page.locator(".js-line").first.wait_for(state="attached", timeout=90_000)
-        sliders = {
-            "FigureWidget": Slider(
-                page, ".noUi-base", "+document.querySelector('.noUi-target').noUiSlider.get()"
-            ),
-            "Coevo": coevo_slider(browser, ours.url)[1],
-        }
-        rounds = {name: [] for name in sliders}
-        for _ in range(3):
-            for name, slider in sliders.items():
-                time.sleep(1.5)
-                rounds[name].append((*slider.frame_rate(), slider.latency()))
-        results = {
-            name: [statistics.median(column) for column in zip(*rows, strict=True)]
-            for name, rows in rounds.items()
-        }
-        for name, (rate, lag, latency) in results.items():
-            print(
-                f"{name:13}{rate:6.1f} frames/s, slider to paint {1000 * latency:4.0f} ms, "
-                f"last value shown after {1000 * lag:.0f} ms"
-            )
-        report(
-            "frames a second, Coevo / FigureWidget",
-            results["Coevo"][0] / results["FigureWidget"][0],
-            at_least=4,
-        )
-        report(
-            "slider to paint, Coevo / FigureWidget",
-            results["Coevo"][2] / results["FigureWidget"][2],
-            at_most=0.4,
-        )
-
-        # The slider is one of the map's axes, so the drag does not cancel the map.
-        rates = {}
-        for size in ("12", "256"):
-            tab, slider = coevo_slider(
-                browser, ours.url + link_to("fig8-cycle", tab="maps", **{"maps-size": size})
-            )
-            tab.settled() if size == "12" else time.sleep(3)
-            rates[size] = slider.frame_rate()[0]
-            state = tab.settled(jobs=False).page.locator(".coevo").get_attribute("data-state")
-            print(f"Maps tab, {size} × {size} cells, {state} afterwards: {rates[size]:.1f} frames/s")
-            tab.page.close()
-        report("frames a second, map computing / map done", rates["256"] / rates["12"], at_least=0.5)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--alone", action="store_true", help="leave out the release and the class")
+    alone = parser.parse_args().alone
+    with chromium() as browser:
+        if not alone:
+            with (
+                served(env=environment(release_folder())) as (_, network),
+                open_tab(browser, network.url) as tab,
+            ):
+                describe("The release: fig8-cycle, σ_G/β_G", sweep(tab.settled(), network, "speed_ratio"))
+        with served("--max-kernels", 200) as (server, network):
+            with open_tab(browser, network.url + link_to(COMMUNITY)) as tab:
+                describe("3 × 2, d", community := sweep(tab.settled(), network, "d"))
+            with open_tab(browser, network.url) as tab:
+                times = tab.settled().page.evaluate(SCREEN)
+                screen = 1000 / statistics.median(b - a for a, b in itertools.pairwise(times))
+                describe("fig8-cycle, σ_G/β_G", pair := sweep(tab.settled(), network, "speed_ratio"))
+                describe(
+                    "fig8-cycle, d, which moves the regions too", shaded := sweep(tab.settled(), network, "d")
+                )
+                print(f"The screen shows {screen:.0f} frames a second, on {os.cpu_count()} cores.")
+                report("pictures / screen, fig8-cycle", pair["pictures"] / screen, at_least=0.9)
+                report(
+                    "pictures / screen, fig8-cycle with regions", shaded["pictures"] / screen, at_least=0.9
+                )
+                report("pictures / screen, 3 × 2", community["pictures"] / screen, at_least=0.5)
+                most = max(rates["megabits"] for rates in (pair, shaded, community))
+                report("Mbit/s while dragging, the most of the three", most, at_most=0.5)
+                if alone:
+                    return
+                by_itself = slider_to_paint(tab.click("reset").settled())
+                with a_class_dragging(server):
+                    in_class = slider_to_paint(tab)
+                    describe(f"fig8-cycle, with {OTHERS} others dragging", sweep(tab, network, "speed_ratio"))
+                print(f"Slider to paint: {by_itself:.1f} ms alone, {in_class:.1f} ms in the class.")
+                report(
+                    f"slider to paint, {OTHERS} others dragging / alone", in_class / by_itself, at_most=1.5
+                )
 
 
 if __name__ == "__main__":

@@ -37,8 +37,8 @@ const SHAPES = {
   ],
   arrow: [
     [0, 0],
-    [-1.18, 1.62],
-    [1.18, 1.62],
+    [-0.618, 1.902],
+    [0.618, 1.902],
   ],
   x: [
     [0, 1],
@@ -84,9 +84,9 @@ export function canDraw(trace) {
 /** An empty canvas that covers a box of its plot. @param {HTMLCanvasElement} canvas @param {number[]} box Left, top, width, height. */
 export function cleared(canvas, box) {
   const ratio = window.devicePixelRatio || 1;
-  const place = [...box, ratio].join();
-  if (canvas.dataset.place !== place) {
-    canvas.dataset.place = place;
+  const covers = [...box, ratio].join();
+  if (canvas.dataset.covers !== covers) {
+    canvas.dataset.covers = covers;
     Object.assign(canvas, { width: Math.round(box[2] * ratio), height: Math.round(box[3] * ratio) });
     canvas.style.cssText = ["left", "top", "width", "height"].map((side, k) => `${side}:${box[k]}px`).join(";");
   }
@@ -132,24 +132,38 @@ export function drawTraces(pen, traces, axes, font) {
   pen.restore();
 }
 
-/** @param {ArrayLike<number | null>} values @param {Axis} axis */
+// Reused, since a drag would otherwise allocate megabytes a frame.
+const scratch = [new Float64Array(0), new Float64Array(0)];
+
+/** Valid until the next call for the same side. @param {(number | null)[] | Float64Array} values @param {Axis} axis */
 function toPixels(values, axis) {
+  const side = Number(axis.upright);
+  if (scratch[side].length < values.length) scratch[side] = new Float64Array(2 * values.length);
+  const pixels = scratch[side].subarray(0, values.length);
+  pixels.set(Array.isArray(values) ? values.map((value) => value ?? NaN) : values);
   const { slope, origin } = scaleOf(axis);
-  const pixels = new Float64Array(values.length);
-  for (let k = 0; k < values.length; k++) {
-    const value = axis.log ? Math.log10(values[k] ?? NaN) : (values[k] ?? NaN);
-    pixels[k] = Number.isFinite(value)
-      ? axis.offset + Math.max(-FURTHEST, Math.min(FURTHEST, slope * (value - origin)))
-      : NaN;
-  }
+  place(axis.log ? pixels.map(Math.log10) : pixels, slope, origin, axis.offset, pixels);
   return pixels;
+}
+
+/** @param {Float64Array} values @param {number} slope @param {number} origin @param {number} offset @param {Float64Array} out */
+function place(values, slope, origin, offset, out) {
+  for (let k = 0; k < values.length; k++) {
+    const pixel = slope * (values[k] - origin);
+    if (pixel > -FURTHEST && pixel < FURTHEST) out[k] = offset + pixel;
+    else out[k] = Number.isFinite(values[k]) ? Math.sign(pixel) * FURTHEST : NaN;
+  }
 }
 
 /** The last point that a straight line from `from` can reach without missing any on the way. Strokes cost by the point. */
 function straightFrom(/** @type {Float64Array} */ x, /** @type {Float64Array} */ y, /** @type {number} */ from) {
-  let [dx, dy, reached, k] = [0, 0, 0, from + 1];
+  let dx = 0;
+  let dy = 0;
+  let reached = 0;
+  let k = from + 1;
   for (; k < x.length; k++) {
-    const [u, v] = [x[k] - x[from], y[k] - y[from]];
+    const u = x[k] - x[from];
+    const v = y[k] - y[from];
     if (Number.isNaN(u + v)) break;
     if (reached) {
       const along = u * dx + v * dy;

@@ -12,7 +12,7 @@ const STEPS_TO_JUDGE_BY = 3000;
 const HOPELESS = 4 * MOST_STEPS;
 const STEPS_BETWEEN_PAUSES = 32;
 // With these, straight lines between the rows stay within a pixel of the curve.
-const [ROWS_A_STEP, FEWEST_ROWS] = [6, 600];
+const [ROWS_A_STEP, FEWEST_ROWS] = [4, 800];
 // Python too calls a run diverged at this log density.
 const LARGEST_LOG = 690;
 // A population is searched for a brief dip through the floor at this many points of a step...

@@ -126,7 +126,7 @@ class App {
     if (state !== root.dataset.state) root.dataset.state = state;
     // Moving through time changes no answer of Python's about the scenario.
     const onlyTime = "time" in stage.sketch.changes && !stage.sketch.ahead;
-    root.classList.toggle("behind", stage.moving && channel.busy && !onlyTime);
+    root.classList.toggle("behind", stage.moving && (channel.busy || stage.sketch.eventsAhead) && !onlyTime);
     const remedy = this.address.owned
       ? "If this lasts, reload the page: your work is kept in its address."
       : "If it has stopped, run this notebook again.";

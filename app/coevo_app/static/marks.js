@@ -15,8 +15,8 @@ const KEYS = {
   Home: -Infinity,
   End: Infinity,
 };
-// In pixels: the least width that leaves a handle something to hold, and the room that its label would like.
-const [NARROWEST, ROOMY] = [52, 140];
+// In pixels: the least width that leaves a handle something to hold, the room that most labels need, and the most.
+const [NARROWEST, ROOMY, WIDEST] = [52, 140, 220];
 
 /** @param {Element | null} within @returns {HTMLElement[]} */
 const gripsIn = (within) =>
@@ -30,19 +30,27 @@ const timeOf = (stage, grip) =>
 export function placeMarks({ element, axes, stage }) {
   if (!axes) return;
   const [axis] = axes;
-  const grips = gripsIn(element.closest("figure"));
-  const pixels = grips.map((grip) => pixelOf(axis, timeOf(stage, grip)));
   const edge = axis.offset + axis.length;
-  grips.forEach((grip, k) => {
-    const mark = /** @type {HTMLElement} */ (grip.parentElement);
-    // One that is off the plot waits at the edge, where it can still be reached.
-    const at = Math.max(axis.offset, Math.min(edge, pixels[k]));
-    const after = Math.min(edge, ...pixels.filter((pixel) => pixel > at)) - at;
-    const before = at - Math.max(0, ...pixels.filter((pixel) => pixel < at).map((pixel) => pixel + ROOMY));
-    const leftward = edge - at < NARROWEST || (after < ROOMY && before > after);
+  // One that is off the plot waits at the edge, where it can still be reached.
+  const marks = gripsIn(element.closest("figure"))
+    .map((grip) => ({
+      mark: /** @type {HTMLElement} */ (grip.parentElement),
+      pixel: pixelOf(axis, timeOf(stage, grip)),
+    }))
+    .map((one) => ({ ...one, at: Math.max(axis.offset, Math.min(edge, one.pixel)) }))
+    .sort((a, b) => a.pixel - b.pixel);
+  let taken = 0;
+  marks.forEach(({ mark, pixel, at }, k) => {
+    const next = marks[k + 1]?.at ?? edge;
+    // A neighbour at the right edge can only point this way.
+    const shared = k + 1 < marks.length && edge - next < ROOMY;
+    const [before, after] = [at - taken, (next - at) / (shared ? 2 : 1)];
+    const leftward = after < ROOMY && before > after;
+    const room = Math.max(NARROWEST, leftward ? before : Math.min(after, WIDEST));
+    taken = leftward ? at : at + room;
     mark.toggleAttribute("data-leftward", leftward);
-    mark.toggleAttribute("data-outside", Math.abs(at - pixels[k]) > 1);
-    mark.style.cssText = `left:${at}px;--room:${Math.max(NARROWEST, leftward ? before : after)}px`;
+    mark.toggleAttribute("data-outside", Math.abs(at - pixel) > 1);
+    mark.style.cssText = `left:${at}px;--room:${room}px`;
   });
 }
 

@@ -72,7 +72,7 @@ export function spread(target, given) {
 
 /** @param {Target} target @param {Float64Array} values */
 function read(target, values) {
-  const found = Float64Array.from(target.slots, (slot) => values[slot]);
+  const found = new Float64Array(target.slots.map((slot) => values[slot]));
   if (target.read) routine("v", target.read)(values, found);
   return found;
 }
@@ -98,10 +98,10 @@ function changedEvent({ time, set, multiply }, label, changes) {
 }
 
 export class Scenario {
-  /** @param {Model} model @param {Omit<Described, "values"> & {values: ArrayLike<number | null>}} described */
+  /** @param {Model} model @param {Omit<Described, "values"> & {values: Numbers | Float64Array}} described */
   constructor(model, { values, end, events, floor }) {
     this.model = model;
-    this.values = Float64Array.from(values, (value) => value ?? Infinity);
+    this.values = new Float64Array(Array.isArray(values) ? values.map((value) => value ?? Infinity) : values);
     this.firstState = this.values.length - model.states.length;
     this.end = end;
     /** In the order of their handles, which during a drag need not be that of their times. */

@@ -52,6 +52,8 @@ export class Plot {
     this.stillDrawn = "";
     this.sketchDrawn = -1;
     this.size = "";
+    /** Kept until something may have changed it, since measuring costs a layout. @type {number[] | null} */
+    this.measured = null;
     this.stale = false;
     /** Whether the viewer is dragging a point across this plot. */
     this.carrying = false;
@@ -59,7 +61,9 @@ export class Plot {
     listenForPicks(this);
     listenForTime(this);
     this.observer = new ResizeObserver(() => {
-      if (this.size !== this.measure().join()) this.invalidate();
+      const before = this.measured;
+      this.measured = null;
+      if (before?.join() !== this.measure().join()) this.invalidate();
     });
     this.observer.observe(element);
   }
@@ -77,7 +81,7 @@ export class Plot {
   }
 
   measure() {
-    return [this.element.clientWidth, this.element.clientHeight];
+    return (this.measured ??= [this.element.clientWidth, this.element.clientHeight]);
   }
 
   /** @param {import("./figure.js").Parts} parts @param {DataView} view */

@@ -1,5 +1,7 @@
 // A finished run, the browser's or Python's, read as the plots need it.
 
+import { extent } from "./traces.js";
+
 /** @typedef {import("./model.js").Scenario} Scenario */
 
 export class Run {
@@ -42,7 +44,7 @@ export class Run {
       for (let row = 0; row < values.length; row++) values[row] = log ? values[row] / Math.LN10 : Math.exp(values[row]);
     } else if (owner !== undefined && (rare || this.scenario.floor)) {
       const carrier = this.logged[owner];
-      const least = carrier.reduce((a, b) => Math.max(a, b)) + Math.log(rare);
+      const least = extent(carrier)[1] + Math.log(rare);
       for (let row = 0; row < values.length; row++) if (!(carrier[row] > least)) values[row] = NaN;
     }
     return values;

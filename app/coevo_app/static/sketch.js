@@ -62,6 +62,11 @@ export class Sketch {
     return this.scenario !== this.base;
   }
 
+  /** Whether an event is at another time than Python has been told. */
+  get eventsAhead() {
+    return Boolean(this.scenario?.events.some(({ time }, k) => time !== this.base?.events[k].time));
+  }
+
   /** Whether Python may leave the drawing of the run to the browser. */
   get able() {
     return Boolean(this.news?.checks) && this.failed === null;

@@ -48,6 +48,7 @@ export class Stage {
     this.mirrored = new Set();
     /** The model whose code the browser has run once, which makes its first drag as quick as the rest. @type {unknown} */
     this.warmed = null;
+    this.calm = matchMedia("(prefers-reduced-motion: reduce)");
     this.frame = 0;
     this.lastFrame = 0;
     plotly.then((Plotly) => {
@@ -163,8 +164,9 @@ export class Stage {
 
     const due = plots.filter((plot) => plot.needsDrawing);
     // Measuring all before drawing any saves the browser a layout for each.
+    for (const plot of due) if (plot.stale) plot.measured = null;
     const sizes = due.map((plot) => plot.measure());
-    const instant = matchMedia("(prefers-reduced-motion: reduce)").matches;
+    const instant = this.calm.matches;
     due.forEach((plot, k) => plot.draw(this.Plotly, sizes[k], instant ? Infinity : elapsed));
     for (const plot of plots) {
       drawTimes(plot);
@@ -197,7 +199,8 @@ export class Stage {
       const name = String(slider.dataset.sets);
       const value = name === "time" ? time : (changes[name] ?? scenario.read(name));
       if (name in changes || (name !== "time" && !Object.is(value, base.read(name)))) this.mirrored.add(slider);
-      if (!this.mirrored.has(slider) || !Number.isFinite(value)) continue;
+      // One in a closed fold is left until the release, which spares the browser some layout.
+      if (!this.mirrored.has(slider) || !Number.isFinite(value) || slider.closest("details:not([open])")) continue;
       const text = String(Number(value.toPrecision(6)));
       const typed = slider.closest(".slider")?.querySelector("input.number");
       if (typed instanceof HTMLInputElement && typed.value !== text) typed.value = text;

@@ -16,6 +16,10 @@ const END = 12;
 // The usual bounds on how the length of a step follows its error.
 const [SAFETY, MOST_SHRINKING, MOST_GROWTH] = [0.9, 0.2, 6];
 
+const [STAGES, [FIFTH, THIRD], TERMS] = [WEIGHTS, ERRORS, INTERPOLANT].map((table) =>
+  table.map((row) => Float64Array.from(row)),
+);
+
 export class Stepper {
   /** @param {Model} model */
   constructor(model) {
@@ -78,7 +82,8 @@ export class Stepper {
   /** One state within the last step. @param {number} k @param {number} share How far through the step. */
   between(k, share) {
     const { terms } = this;
-    const [at, rest] = [7 * k, 1 - share];
+    const at = 7 * k;
+    const rest = 1 - share;
     const high = terms[at + 3] + share * (terms[at + 4] + rest * (terms[at + 5] + share * terms[at + 6]));
     return this.before[k] + share * (terms[at] + rest * (terms[at + 1] + share * (terms[at + 2] + rest * high)));
   }
@@ -86,7 +91,8 @@ export class Stepper {
   /** @param {number} stage @param {number} length */
   takeStage(stage, length) {
     const { before, trial, slopes } = this;
-    const [weights, count] = [WEIGHTS[stage], trial.length];
+    const weights = STAGES[stage];
+    const count = trial.length;
     for (let k = 0; k < count; k++) {
       let sum = 0;
       for (let j = 0; j < stage; j++) sum += weights[j] * slopes[j * count + k];
@@ -99,7 +105,8 @@ export class Stepper {
   evaluate(stage, time, state) {
     const { model, plain, rates, slopes, seen, moving } = this;
     const { populations, watched } = model;
-    const [count, first] = [state.length, stage * (populations + watched)];
+    const count = state.length;
+    const first = stage * (populations + watched);
     for (let k = 0; k < count; k++) plain[k] = k < populations ? Math.exp(state[k]) : state[k];
     model.rates(time, plain, this.constants, rates);
     for (let k = 0; k < count; k++) slopes[stage * count + k] = moving[k] ? rates[k] : 0;
@@ -110,14 +117,16 @@ export class Stepper {
   /** The trial step's error, with 1 as the most allowed. @param {number} length */
   error(length) {
     const { slopes, trial, scale } = this;
-    const [[high, low], count] = [ERRORS, trial.length];
-    let [fifth, third] = [0, 0];
+    const count = trial.length;
+    let fifth = 0;
+    let third = 0;
     for (let k = 0; k < count; k++) {
       if (!this.moving[k]) continue;
-      let [a, b] = [0, 0];
+      let a = 0;
+      let b = 0;
       for (let j = 0; j <= END; j++) {
-        a += high[j] * slopes[j * count + k];
-        b += low[j] * slopes[j * count + k];
+        a += FIFTH[j] * slopes[j * count + k];
+        b += THIRD[j] * slopes[j * count + k];
       }
       scale[k] = Math.max(scale[k], Math.abs(this.before[k]));
       // An error in a logarithm is already relative.
@@ -134,10 +143,12 @@ export class Stepper {
     const watched = seen.length / NODES.length;
     let most = 0;
     for (let k = 0; k < watched; k++) {
-      let [low, high] = [seen[k], seen[k]];
+      let low = seen[k];
+      let high = low;
       for (let stage = 1; stage <= END; stage++) {
-        low = Math.min(low, seen[stage * watched + k]);
-        high = Math.max(high, seen[stage * watched + k]);
+        const value = seen[stage * watched + k];
+        if (value < low) low = value;
+        else if (value > high) high = value;
       }
       // An absent species gives NaN here, which is never the most.
       const moved = (high - low) / (STRIDE * (NEAR + Math.max(low, -high, 0)));
@@ -157,8 +168,9 @@ export class Stepper {
       terms[7 * k + 1] = length * slopes[k] - change;
       terms[7 * k + 2] = 2 * change - length * (slopes[k] + slopes[END * count + k]);
       for (let term = 0; term < INTERPOLANT.length; term++) {
+        const weights = TERMS[term];
         let sum = 0;
-        for (let j = 0; j < NODES.length; j++) sum += INTERPOLANT[term][j] * slopes[j * count + k];
+        for (let j = 0; j < NODES.length; j++) sum += weights[j] * slopes[j * count + k];
         terms[7 * k + 3 + term] = length * sum;
       }
     }

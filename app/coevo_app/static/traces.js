@@ -35,7 +35,8 @@ function at(tag, run, times) {
 
 /** @param {ArrayLike<number>} values */
 export function extent(values) {
-  let [low, high] = [Infinity, -Infinity];
+  let low = Infinity;
+  let high = -Infinity;
   for (let k = 0; k < values.length; k++) {
     if (values[k] < low && values[k] > -Infinity) low = values[k];
     if (values[k] > high && values[k] < Infinity) high = values[k];
@@ -96,16 +97,17 @@ export const OF_RUN = {
   band(tag, run) {
     const [time, mean] = pair(tag, run);
     const trait = run.model.states.indexOf(tag.y) - run.model.firstTrait;
-    const sd = (/** @type {number} */ row) => run.legAt(time[row]).sds[trait];
+    const sd = new Float64Array(time.length);
+    for (const leg of run.legs) sd.fill(leg.sds[trait], leg.time && run.rowAt(leg.time));
     const [x, y] = [0, 1].map(() => new Float64Array(2 * time.length + 1).fill(NaN));
     // One outline for each unbroken stretch: out along the top, and back along the bottom.
     for (let first = 0, last; first < time.length; first = last + 1) {
       for (last = first; last < time.length && !Number.isNaN(mean[last]);) last++;
       for (let row = first; row < last; row++) {
-        const [out, back, half] = [first + row, first + 2 * last - 1 - row, sd(row)];
-        x[out] = x[back] = time[row];
-        y[out] = mean[row] + half;
-        y[back] = mean[row] - half;
+        const back = first + 2 * last - 1 - row;
+        x[first + row] = x[back] = time[row];
+        y[first + row] = mean[row] + sd[row];
+        y[back] = mean[row] - sd[row];
       }
     }
     return { x, y };
