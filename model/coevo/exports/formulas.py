@@ -7,15 +7,17 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 import sympy
-from sympy import Expr, Symbol
+from sympy import Symbol
 from sympy.printing.str import StrPrinter
 
 from coevo.errors import InputError
-from coevo.scenario import Scenario, model_of, values_of
+from coevo.integration import Problem
+from coevo.scenario import Scenario, apply_event, extinct_below_of, model_of, start_of, state_changes
 
 #: The functions that SBML, XPPAUT and Python all have, by SymPy's name, in the spelling of the first two.
 FUNCTIONS = {
@@ -34,23 +36,47 @@ class Family:
     suffixes: dict[Symbol, str]
 
 
-class Formulas:
-    """`rates` gives each species' per-capita growth and each trait's velocity.
+@dataclass(frozen=True)
+class Change:
+    """What the events at one time do: new values of parameters, and x -> factor * x + offset for states."""
 
-    They are in terms of the state, the `parameters` and the `quantities`; `definitions` gives the last
-    in an order in which they can be computed. `values` holds the parameters and the start.
+    time: float
+    parameters: dict[Symbol, float]
+    states: dict[Symbol, tuple[float, float]]
+
+
+class Formulas:
+    """`rates` gives each density's per-capita growth, and each other state's rate of change.
+
+    They are in terms of the state, the `time`, the `parameters` and the `quantities`; `definitions` gives the
+    last in an order in which they can be computed. `values` holds the parameters and the start, as any events
+    at time 0 leave them, and `changes` the later events. `states` is in the order that people see.
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        model = model_of(scenario)
-        equations = model.equations
-        flat = equations.symbols.flat
-        self.values = dict(zip(flat, values_of(scenario).tolist(), strict=True))
-        self.states = dict(zip(equations.state, model.states, strict=True))
-        self.densities = equations.state[: equations.species_count]
-        self.traits = equations.state[equations.species_count :]
+        model, problem = model_of(scenario), Problem.of(scenario)
+        equations, written, start = model.equations, model.written, start_of(scenario)
+        flat, self.time, self.threshold = written.flat, equations.time, extinct_below_of(scenario)
+        while problem.events and problem.events[0].time == 0:
+            problem = problem.after_event()
+            start = problem.plain(problem.start)
+        self.values = dict(
+            zip(flat, [*problem.values[: model.first_state].tolist(), *start.tolist()], strict=True)
+        )
+        self.changes = _changes(problem)
+        self.states = {equations.state[model.states.index(name)]: name for name in model.shown}
+        self.densities = equations.state[: len(model.populations)]
+        traits = equations.state[model.first_trait :]
+        #: Each trait's population.
+        self.carriers = {
+            trait: self.densities[k] for trait, (k, _) in zip(traits, written.carriers, strict=True)
+        }
 
-        absent = {symbol: sympy.oo for symbol, value in self.values.items() if value == math.inf}
+        #: The parameters that some event changes.
+        self.changing = {symbol for change in self.changes for symbol in change.parameters}
+        absent = {
+            s: sympy.oo for s, value in self.values.items() if value == math.inf and s not in self.changing
+        }
         self.parameters = []
         for parameter in model.parameters:
             slots = model.slots[parameter.name]
@@ -61,39 +87,35 @@ class Formulas:
             if given := {symbol: suffix for symbol, suffix in entries.items() if symbol not in absent}:
                 self.parameters.append(Family(parameter.name, parameter.meaning, given))
 
-        written = equations.symbols.definitions
-        self.definitions = {symbol: sympy.sympify(e).xreplace(absent) for symbol, e in written.items()}
-        self.quantities = _families(self.definitions)
-        self._inputs: dict[Symbol, set[Symbol]] = {}
-        for symbol, definition in self.definitions.items():
-            self._inputs[symbol] = self._inputs_of(definition)
-        fitness = [w.xreplace(absent) for w in equations.written_fitness]
-        velocities = [
-            sd**2 * self._slope(fitness[species], trait)
-            for trait, (species, sd) in zip(self.traits, equations.carriers, strict=True)
-        ]
-        self.rates = dict(zip(equations.state, fitness + velocities, strict=True))
+        self.definitions = {s: sympy.sympify(e).xreplace(absent) for s, e in written.definitions.items()}
+        if model.text is None:
+            self.quantities = _families(self.definitions)
+        else:
+            self.quantities = [
+                Family(written.labels[symbol], "", {symbol: ""}) for symbol in self.definitions
+            ]
+        gradients = zip(written.carriers, equations.written_gradients, strict=True)
+        rates = [*written.fitness, *written.flows, *(sd**2 * gradient for (_, sd), gradient in gradients)]
+        self.rates = {s: rates[equations.state.index(s)].xreplace(absent) for s in self.states}
 
-    def _inputs_of(self, expression: Expr) -> set[Symbol]:
-        return set().union(*(self._inputs.get(symbol, {symbol}) for symbol in expression.free_symbols))
 
-    def _slope(self, expression: Expr, trait: Symbol) -> Expr:
-        """The derivative by the chain rule, which keeps the named quantities in it."""
-        terms = []
-        for term in sympy.Add.make_args(expression):
-            for symbol in term.free_symbols:
-                if symbol == trait:
-                    terms.append(term.diff(trait))
-                elif trait in self._inputs.get(symbol, ()):
-                    terms.append(term.diff(symbol) * self._quantity_slope(symbol, trait))
-        return sympy.Add(*terms)
-
-    def _quantity_slope(self, quantity: Symbol, trait: Symbol) -> Expr:
-        definition = self.definitions[quantity]
-        moving = [factor for factor in sympy.Mul.make_args(definition) if trait in self._inputs_of(factor)]
-        if all(isinstance(factor, sympy.exp) for factor in moving):
-            return quantity * sympy.Add(*(self._slope(factor.args[0], trait) for factor in moving))
-        return self._slope(definition, trait)
+def _changes(problem: Problem) -> list[Change]:
+    model, values, changes = problem.model, problem.values, []
+    for time, events in groupby(problem.events, lambda event: event.time):
+        before, factor, offset = values, np.ones(len(model.states)), np.zeros(len(model.states))
+        for event in events:
+            values, (times, plus) = apply_event(model, event, values), state_changes(model, event)
+            factor, offset = factor * times, offset * times + plus
+        parameters = zip(model.equations.parameters, before.tolist(), values.tolist(), strict=False)
+        states = zip(model.equations.state, factor.tolist(), offset.tolist(), strict=True)
+        changes.append(
+            Change(
+                time,
+                {symbol: new for symbol, old, new in parameters if new != old},
+                {symbol: (times, plus) for symbol, times, plus in states if times != 1},
+            )
+        )
+    return changes
 
 
 def _families(quantities: Iterable[Symbol]) -> list[Family]:
@@ -118,7 +140,7 @@ class Names(dict[Symbol, str]):
 
     def add(self, family: Family) -> str:
         """Name each symbol of the family, and return the stem that their names share."""
-        wanted, room = _ascii(family.name), self._longest - max(map(len, family.suffixes.values()))
+        wanted, room = in_ascii(family.name), self._longest - max(map(len, family.suffixes.values()))
         if len(wanted) > room:
             wanted = wanted.replace("_", "")
         stem, attempt = wanted[:room], 1
@@ -130,14 +152,19 @@ class Names(dict[Symbol, str]):
             self._taken.add(self._fold(stem + suffix))
         return stem
 
+    def add_all(self, families: Iterable[Family]) -> None:
+        """Those that can keep their own names go first, so that no respelt name takes their place."""
+        for family in sorted(families, key=lambda family: in_ascii(family.name) != family.name):
+            self.add(family)
+
     def fresh(self, name: str) -> Symbol:
         """A new symbol, named as nearly `name` as the rules allow."""
-        symbol = sympy.Dummy(name)
+        symbol = sympy.Dummy()
         self.add(Family(name, "", {symbol: ""}))
         return symbol
 
 
-def _ascii(name: str) -> str:
+def in_ascii(name: str) -> str:
     def spelled(letter: re.Match[str]) -> str:
         words = unicodedata.name(letter[0], "").lower().split()
         return words[-1] if words[:1] == ["greek"] else ""

@@ -5,12 +5,14 @@ below the solver's tolerance would turn negative or return at the wrong time.
 """
 
 import html
+import math
 import warnings
+from collections.abc import Callable
 from typing import Any
 
-from sympy import Expr
+from sympy import Expr, Symbol
 
-from coevo.exports.formulas import FUNCTIONS, Formulas, Names, Printer, printable
+from coevo.exports.formulas import FUNCTIONS, Change, Family, Formulas, Names, Printer, printable
 from coevo.scenario import Scenario, model_of
 
 _COMPARTMENT = "habitat"
@@ -31,47 +33,98 @@ def write(scenario: Scenario) -> str:
     compartment.setSize(1)
     compartment.setSpatialDimensions(3)
     compartment.setConstant(True)
-
-    formulas = Formulas(scenario)
-    names = Names((_COMPARTMENT, *scenario.states))
-    names.update(formulas.states)
-    for family in (*formulas.parameters, *formulas.quantities):
-        names.add(family)
-        for symbol in family.suffixes:
-            _parameter(model, names[symbol], family.meaning, formulas.values.get(symbol))
-    printer = Printer("SBML", names, FUNCTIONS)
-
-    def text(expression: Expr) -> str:
-        return printer.doprint(expression).replace("**", "^")
-
-    def parsed(formula: str) -> Any:
-        # Given the model, the parser reads an id such as `time` or `pi` as that id.
-        return libsbml.parseL3FormulaWithModel(formula, model)
-
-    def rule(made: Any, variable: str, formula: str) -> None:
-        made.setVariable(variable)
-        made.setMath(parsed(formula))
-
-    rates = {}
-    for density in formulas.densities:
-        name = names[density]
-        start, logged = names[names.fresh(f"{name}_start")], names[names.fresh(f"ln_{name}")]
-        _species(model, name, formulas.values[density])
-        _parameter(model, start, f"starting density of {name}", formulas.values[density])
-        _parameter(model, logged, f"natural logarithm of {name}", None)
-        assignment = model.createInitialAssignment()
-        assignment.setSymbol(logged)
-        assignment.setMath(parsed(f"piecewise(ln({start}), {start} > 0, 0)"))
-        rule(model.createAssignmentRule(), name, f"piecewise(exp({logged}), {start} > 0, 0)")
-        rates[logged] = f"piecewise({text(formulas.rates[density])}, {start} > 0, 0)"
-    for trait in formulas.traits:
-        _parameter(model, names[trait], "mean trait", formulas.values[trait]).setConstant(False)
-        rates[names[trait]] = text(formulas.rates[trait])
-    for quantity, definition in formulas.definitions.items():
-        rule(model.createAssignmentRule(), names[quantity], text(definition))
-    for variable, formula in rates.items():
-        rule(model.createRateRule(), variable, formula)
+    _Contents(model, Formulas(scenario), libsbml.parseL3FormulaWithModel).fill()
     return libsbml.writeSBMLToString(document)
+
+
+class _Contents:
+    def __init__(self, model: Any, formulas: Formulas, parse: Callable[[str, Any], Any]) -> None:
+        self.model, self.formulas = model, formulas
+        # Given the model, the parser reads an id such as `pi` or `inf` as that id.
+        self.parsed = lambda formula: parse(formula, model)
+        self.names = names = Names((_COMPARTMENT, "time"))
+        names[formulas.time] = "time"
+        states = [Family(name, "", {symbol: ""}) for symbol, name in formulas.states.items()]
+        names.add_all([*states, *formulas.parameters])
+        names.add_all(formulas.quantities)
+        self.logged = {d: names[names.fresh(f"ln_{names[d]}")] for d in formulas.densities}
+        self.present = {d: names[names.fresh(f"{names[d]}_present")] for d in formulas.densities}
+        self.printer = Printer("SBML", names, {**FUNCTIONS, "asinh": "arcsinh"})
+
+    def fill(self) -> None:
+        model, formulas, names = self.model, self.formulas, self.names
+        for family in (*formulas.parameters, *formulas.quantities):
+            for symbol in family.suffixes:
+                parameter = _parameter(model, names[symbol], family.meaning, formulas.values.get(symbol))
+                parameter.setConstant(symbol in formulas.values and symbol not in formulas.changing)
+        for symbol in formulas.states:
+            if symbol in formulas.densities:
+                self._density(symbol)
+            else:
+                meaning = "mean trait" if symbol in formulas.carriers else "variable"
+                _parameter(model, names[symbol], meaning, formulas.values[symbol]).setConstant(False)
+        for quantity, definition in formulas.definitions.items():
+            self._assign(model.createAssignmentRule(), names[quantity], self._text(definition))
+        for symbol, rate in formulas.rates.items():
+            owner = formulas.carriers.get(symbol, symbol) if formulas.threshold else symbol
+            formula = self._text(rate)
+            if owner in self.present:
+                formula = f"piecewise({formula}, {self.present[owner]} > 0, 0)"
+            self._assign(model.createRateRule(), self.logged.get(symbol, names[symbol]), formula)
+        for change in formulas.changes:
+            self._event(f"time >= {change.time!r}", self._effects(change))
+        if formulas.threshold:
+            floor = math.log(formulas.threshold)
+            for density, present in self.present.items():
+                # A trigger fires as it turns true, so not for one brought in below the threshold.
+                self._event(f"{self.logged[density]} < {floor!r} || {present} == 0", {present: 0.0})
+
+    def _text(self, expression: Expr) -> str:
+        return self.printer.doprint(expression).replace("**", "^")
+
+    def _assign(self, made: Any, variable: str, value: str | float) -> None:
+        made.setVariable(variable)
+        # The digits overflow to infinity, whereas the word might be one of the model's ids.
+        made.setMath(self.parsed("1e999" if value == math.inf else str(value)))
+
+    def _density(self, density: Symbol) -> None:
+        model, name, value = self.model, self.names[density], self.formulas.values[density]
+        start, logged, present = (
+            self.names[self.names.fresh(f"{name}_start")],
+            self.logged[density],
+            self.present[density],
+        )
+        _species(model, name, value)
+        _parameter(model, start, f"starting density of {name}", value)
+        _parameter(model, logged, f"natural logarithm of {name}", None)
+        _parameter(model, present, f"0 while {name} is exactly 0, and else 1", None)
+        for symbol, formula in ((logged, f"ln({start})"), (present, "1")):
+            assignment = model.createInitialAssignment()
+            assignment.setSymbol(symbol)
+            assignment.setMath(self.parsed(f"piecewise({formula}, {start} > 0, 0)"))
+        self._assign(model.createAssignmentRule(), name, f"piecewise(exp({logged}), {present} > 0, 0)")
+
+    def _effects(self, change: Change) -> dict[str, str | float]:
+        effects: dict[str, str | float] = {self.names[s]: value for s, value in change.parameters.items()}
+        for symbol, (factor, offset) in change.states.items():
+            if symbol not in self.logged:
+                effects[self.names[symbol]] = f"{factor!r} * {self.names[symbol]}" if factor else offset
+            elif factor:
+                effects[self.logged[symbol]] = f"{self.logged[symbol]} + {math.log(factor)!r}"
+            else:
+                effects[self.present[symbol]] = float(offset > 0)
+                effects[self.logged[symbol]] = math.log(offset or 1)
+        return effects
+
+    def _event(self, condition: str, effects: dict[str, str | float]) -> None:
+        event = self.model.createEvent()
+        event.setUseValuesFromTriggerTime(True)
+        trigger = event.createTrigger()
+        trigger.setInitialValue(True)
+        trigger.setPersistent(True)
+        trigger.setMath(self.parsed(condition))
+        for variable, value in effects.items():
+            self._assign(event.createEventAssignment(), variable, value)
 
 
 def _parameter(model: Any, identifier: str, meaning: str, value: float | None) -> Any:

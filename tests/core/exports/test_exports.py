@@ -1,11 +1,7 @@
 """Each exported file, run by the tool that it is for, gives Coevo's trajectory."""
 
 import ast
-import contextlib
-import importlib
-import io
 import re
-import warnings
 from xml.etree import ElementTree
 
 import numpy as np
@@ -15,11 +11,12 @@ from hypothesis import given, settings
 
 import coevo
 from coevo import export
+from coevo.equations import GuildSystem
 from coevo.equations.parameters import Parameter
-from coevo.equations.system import System
 from coevo.exports.formulas import printable
 from coevo.models import SYSTEMS
 from coevo.scenario.scenario import model_of
+from support.other_tools import in_roadrunner, in_xppaut, tool
 from support.strategies import AWKWARD, scenarios, texts
 
 ONE_OF_EACH_SYSTEM = [
@@ -34,51 +31,6 @@ ONE_OF_EACH_SYSTEM = [
 ]
 
 
-def tool(name):
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)
-            return importlib.import_module(name)
-    except ImportError:
-        pytest.skip(f"{name} is not installed on this platform")
-
-
-def in_roadrunner(scenario, _):
-    runner = tool("roadrunner").RoadRunner(export(scenario, "sbml"))
-    runner.integrator.relative_tolerance = runner.integrator.absolute_tolerance = 1e-12
-    return np.array(runner.simulate(0, scenario.t_end, 2001, ["time", *scenario.states])).T
-
-
-def in_xppaut(scenario, folder):
-    text = export(scenario, "xpp")
-    (folder / "model.ode").write_text(text, encoding="ascii")
-    columns = {state: column for column, state in re.findall(r"^#   (\w+) is (\w+)$", text, re.MULTILINE)}
-    result = tool("xpplab").load(folder / "model.ode").run()
-    return np.array([result.t, *(result[columns[state]] for state in scenario.states)])
-
-
-def in_python(scenario, _):
-    with contextlib.redirect_stdout(io.StringIO()) as printed:
-        exec(export(scenario, "python"), {})
-    header, *rows = printed.getvalue().splitlines()
-    assert header.split(",") == ["time", *scenario.states]
-    return np.loadtxt(rows, delimiter=",").T
-
-
-@pytest.fixture(params=[in_roadrunner, in_xppaut, in_python])
-def agrees(request, tmp_path):
-    """Checks the tool's run against ours, and returns it. XPPAUT stores its results in single precision."""
-
-    def check(scenario):
-        run = coevo.simulate(scenario)
-        ours, theirs = np.vstack([run.time, run.values]), request.param(scenario, tmp_path)
-        assert theirs.shape == ours.shape
-        assert np.all(np.abs(theirs - ours) <= 1e-6 * np.abs(ours).max(axis=1, keepdims=True))
-        return dict(zip(("time", *run.states), theirs, strict=True))
-
-    return check
-
-
 def community(size, *, varied=True):
     base, random = coevo.load("predator-cost"), np.random.default_rng(1)
     starts = {"predator": [1.0] * size, "prey": [50.0] * size, "t_end": 20}
@@ -89,7 +41,7 @@ def community(size, *, varied=True):
 
 def own_model(names, fitness):
     parameters = tuple(Parameter(name, name, "rate", per="one", slider=(0, 1)) for name in names)
-    system = System("mine", "Mine", "", parameters, fitness, sizes=(1, 1), evolving=(), headline=())
+    system = GuildSystem("mine", "Mine", "", parameters, fitness, sizes=(1, 1), evolving=(), headline=())
     values = {name: 0.1 + 0.01 * k for k, name in enumerate(names)}
     return coevo.Scenario(system, values, {"predator": 1, "prey": 2}, 10)
 
