@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -10,11 +9,7 @@ import numpy as np
 
 from coevo.arrays import Array
 from coevo.errors import match_name
-from coevo.own_models.language.system import TextSystem, model_from_text
-from coevo.scenario import Scenario, after_events, events_of, model_of, settings_of
-
-#: The time in a model's text, with the lead from any earlier continuation; or a comment, to be left alone.
-_CLOCK = re.compile(r"(?P<comment>#.*)|\(t \+ (?P<lead>\d+\.\d+)\)|\bt\b")
+from coevo.scenario import Scenario, after_events, events_of, model_of, with_clock_advanced
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,26 +55,12 @@ class Run:
         if events := events_of(scenario):
             past = after_events(scenario.replace(events=[event for event in events if event.time <= now]))
             scenario = past.replace(events=[replace(e, time=e.time - now) for e in events if e.time > now])
-        if not model_of(scenario).autonomous:
-            scenario = _with_clock_ahead(scenario, now)
-        return scenario.replace(end)
+        return with_clock_advanced(scenario, now).replace(end)
 
     def __repr__(self) -> str:
         end = ", ".join(f"{name}={row[-1]:.6g}" for name, row in zip(self.states, self.values, strict=True))
         span = f"{len(self.time)} points to t={self.time[-1]:g}"
         return f"<Run of {self.scenario.model}: {span}\n  at the end: {end}>"
-
-
-def _with_clock_ahead(scenario: Scenario, lead: float) -> Scenario:
-    def shifted(found: re.Match[str]) -> str:
-        return found["comment"] or f"(t + {float(found['lead'] or 0) + lead!r})"
-
-    system = model_of(scenario).system
-    assert isinstance(system, TextSystem)
-    later = model_from_text(
-        _CLOCK.sub(shifted, system.text), name=system.given_name, sliders=dict(system.sliders)
-    )
-    return Scenario(later, dict(scenario.parameters), dict(scenario.initial), **settings_of(scenario))
 
 
 class SimulationError(RuntimeError):
