@@ -4,6 +4,7 @@ import os
 
 from coevo.equations import Model
 from coevo.errors import InputError, match_name
+from coevo.integration.engines import machine_code
 from coevo.integration.engines.interface import Engine
 from coevo.integration.engines.lsoda import EVALUATIONS_PER_STRIDE
 
@@ -23,6 +24,7 @@ NUMBA = Engine(
     how_to_install="`pip install numba`",
     compiled=True,
     heavy=True,
+    is_built=machine_code.is_built,
 )
 SCIPY = Engine(
     name="scipy",

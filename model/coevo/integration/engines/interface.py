@@ -1,6 +1,7 @@
 """What every engine offers."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
@@ -58,6 +59,8 @@ class Engine:
     heavy: bool = False
     #: Its steps to a stride: the ground that one Taylor step covers, and that a few samples draw well.
     steps_per_stride: int = 1
+    #: Whether its code, for any model, is on disk already, so that no run has to wait for a compiler.
+    is_built: Callable[[], bool] = lambda: False
     _prepared: WeakKeyDictionary[Equations, set[bool]] = field(
         default_factory=WeakKeyDictionary, compare=False, repr=False
     )
@@ -80,7 +83,7 @@ class Engine:
 
     def ready(self, model: Model, threshold: bool = False) -> bool:
         """Whether a run, with an extinction threshold or without, has no compiler to wait for."""
-        return not self.compiled or threshold in self._prepared.get(model.equations, ())
+        return not self.compiled or threshold in self._prepared.get(model.equations, ()) or self.is_built()
 
     def prepare(self, model: Model, threshold: bool = False) -> None:
         """Compile now, in this thread, so that no later run has to wait."""

@@ -5,14 +5,13 @@ import numpy as np
 from coevo.arrays import Array
 from coevo.equations import Model
 from coevo.integration.engines.explicit import OVERFLOWED, Piece, in_pieces
-from coevo.integration.engines.numba.stepper import RUNNING, Cases, advance
+from coevo.integration.engines.numba.calling import advance
+from coevo.integration.engines.numba.cases import LANES, RUNNING, Cases
 from coevo.integration.engines.numba.tape import Tape, tape_of
 from coevo.integration.problem import Batch, Loss, Path, Problem, Progress, Tick
 
 #: The order of the series, and the size allowed to its last terms. Steps come out about as long as heyoka's.
 RUN_ACCURACY, BATCH_ACCURACY = (12, 2e-9), (14, 2e-11)
-#: Cases side by side. Eight keep any processor's vector units busy.
-LANES = 8
 #: Operations times steps between two ticks: some milliseconds.
 _WORK_BETWEEN_TICKS = 1_000_000
 #: A plain variable's error is relative to its largest size so far, which starts no lower than this.

@@ -4,17 +4,16 @@
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numba
 
 from coevo.arrays import Array
 from coevo.integration.engines.explicit import ARRIVED, OVERFLOWED, SPENT
 from coevo.integration.engines.numba import tape as op
+from coevo.integration.engines.numba.cases import RUNNING, Cases
 from coevo.integration.engines.numba.lanes import load, spread, store
 
-#: Beside the ways in which a case can end.
-RUNNING = -4
 #: Log densities and traits are held to an absolute error up to this size, and then to a relative one.
 _LARGE = 100.0
 #: exp(z) and tanh(z) look flat to error control beyond this, and z may then close only a share of the gap.
@@ -24,25 +23,6 @@ _TOUCHING = 1e-12
 _MOST_APPROACHES = 200
 
 Width = tuple[int, ...]
-
-
-class Cases(NamedTuple):
-    """What the stepper reads and updates. Cases are along the last axis of each array."""
-
-    weights: Array
-    state: Array
-    time: Array
-    #: Samples are at the grid's times multiplied by this.
-    unit: Array
-    #: A case stops where a log density falls through its entry here.
-    floors: Array
-    #: For each state: its largest size so far if its error is relative to that, and else NaN.
-    peaks: Array
-    rows: Array
-    #: How many of the rows are filled in.
-    reached: Array
-    steps: Array
-    ending: Array
 
 
 def _compiled(function: Any) -> Any:
