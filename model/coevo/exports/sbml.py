@@ -84,8 +84,8 @@ class _Contents:
 
     def _assign(self, made: Any, variable: str, value: str | float) -> None:
         made.setVariable(variable)
-        # The digits overflow to infinity, whereas the word might be one of the model's ids.
-        made.setMath(self.parsed("1e999" if value == math.inf else str(value)))
+        # The word for infinity might be one of the model's ids.
+        made.setMath(self.parsed("1 / 0" if value == math.inf else str(value)))
 
     def _density(self, density: Symbol) -> None:
         model, name, value = self.model, self.names[density], self.formulas.values[density]

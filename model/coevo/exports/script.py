@@ -108,7 +108,7 @@ while now < times[-1]:
         raise SystemExit(f"The run stopped at t = {{now:g}}.")
     rows += [plain(solution.sol(t)) for t in times[len(rows) :] if t < now]
     if solution.status == 1:
-        present &= ~(logged & (abs(x - floor) < 1e-9))
+        present &= ~(logged & (abs(x - floor) < 1e-9) & (derivative(now, x) <= 0))
     if events and events[0][0] <= now:
         _, values, jumps = events.pop(0)
         p.update(values)

@@ -104,7 +104,7 @@ class Ensemble:
                 rows[reached + 1 :, :size, k], duration[k] = losses[k].state, losses[k].time
         for k, loss in losses.items():
             case = self.problem.take(cells[k])
-            lost[:, k] = case.present & ~case.after_loss(loss).present
+            lost[:, k] = case.present & ~case.after_loss(loss._replace(time=case.time + loss.time)).present
         return Leg(rows, duration, steps, failed, lost)
 
     def trace(self, cells: Array, start: Array, span: Array, count: int) -> Array:

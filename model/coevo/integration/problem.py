@@ -35,7 +35,7 @@ UNDEFINED = "a rate has no value there, as with 1/0 or the root or log of a nega
 
 #: Stands in for a density of 0 where the rates have no value there, as with log(N).
 _ALMOST_NONE = 1e-100
-#: Populations this near the threshold, in logs, when another falls through it, go with it.
+#: Falling populations this near the threshold, in logs, when another passes through it, go with it.
 _TOGETHER = 1e-9
 
 
@@ -116,6 +116,10 @@ class Problem:
     def after_loss(self, loss: "Loss") -> "Problem":
         """What is left of one case once a population has fallen through the threshold."""
         lost = np.abs(loss.state[: len(self.present)] - self.floor) < _TOGETHER
+        if lost.sum() > 1:
+            lost &= (
+                self.equations.rates_at(self.plain(loss.state), self.constants, loss.time)[: len(lost)] < 0
+            )
         lost[loss.population] = True
         return replace(self, present=self.present & ~lost, start=loss.state, time=loss.time)
 

@@ -19,9 +19,9 @@ from support.typed import typed
         ("x' = cos(t)", 0, np.sin),
         ("x' = x*cos(t)", 1, lambda t: np.exp(np.sin(t))),
         (
-            "x' = 1e-12*cos(3*t) - 3*x",
+            "x' = 1e-9*cos(3*t) - 3*x",
             0,
-            lambda t: 1e-12 * (np.cos(3 * t) + np.sin(3 * t) - np.exp(-3 * t)) / 6,
+            lambda t: 1e-9 * (np.cos(3 * t) + np.sin(3 * t) - np.exp(-3 * t)) / 6,
         ),
         ("x' = 1e12 - x", 0, lambda t: 1e12 * (1 - np.exp(-t))),
         ("x' = x*log(5/x)", 1, lambda t: 5 * 0.2 ** np.exp(-t)),
@@ -29,6 +29,12 @@ from support.typed import typed
         ("x' = t^0.5", 0, lambda t: t**1.5 / 1.5),
         ("x' = t^3", 0, lambda t: t**4 / 4),
         ("x' = t^20", 0, lambda t: t**21 / 21),
+        ("x' = 20*t^19/(1 + t^20)^2", 0, lambda t: 1 - 1 / (1 + t**20)),
+        (
+            "x' = 999*exp(999*(5 - t))/(1 + exp(999*(5 - t)))^2",
+            0,
+            lambda t: (1 + np.tanh(999 * (t - 5) / 2)) / 2,
+        ),
         ("x' = 2^-t", 0, lambda t: (1 - 2**-t) / np.log(2)),
     ],
 )

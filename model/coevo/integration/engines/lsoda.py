@@ -15,7 +15,7 @@ import sympy
 
 from coevo.arrays import Array
 from coevo.equations import Equations, Model, lambdify
-from coevo.integration.engines.symbolic import hidden_exponents, settings_of
+from coevo.integration.engines.symbolic import hidden_exponents, rates_of, settings_of
 from coevo.integration.problem import (
     DIVERGED,
     OUT_OF_STEPS,
@@ -66,7 +66,8 @@ def _compiled(equations: Equations, in_complex: bool) -> Any:
     }
     plain[equations.time] = clock + settings.origin
     rates = [
-        moving * rate.xreplace(plain) for moving, rate in zip(settings.moving, equations.rates, strict=True)
+        moving * rate.xreplace(plain)
+        for moving, rate in zip(settings.moving, rates_of(equations), strict=True)
     ]
     if in_complex:
         return lambdify(
@@ -169,6 +170,8 @@ class _Guarded:
     def __init__(self, rates: Rates, max_steps: int, progress: Progress | None, end: float) -> None:
         self.rates, self.max_steps, self.progress, self.end = rates, max_steps, progress, end
         self.steps = self.overflows = 0
+        #: Why the rates failed, if they have since the last `check`.
+        self.trouble: str | None = None
 
     def derivative(self, time: float, state: Array) -> Any:
         if self.steps >= self.max_steps:
@@ -176,13 +179,34 @@ class _Guarded:
         self.steps += 1
         if self.progress and not self.steps % _STEPS_BETWEEN_REPORTS:
             self.progress(min(time / self.end, 1))
+        rates = self._tried(time, state)
+        if rates is None:
+            self.overflows += 1
+            if self.overflows > _MOST_OVERFLOWS:
+                raise _StopError(self.trouble)
+            return [_HUGE_RATE] * len(state)
+        return rates
+
+    def _tried(self, time: float, state: Array) -> Any:
         try:
             return self.rates(time, state)
         except (ArithmeticError, ValueError, TypeError) as error:
-            self.overflows += 1
-            if self.overflows > _MOST_OVERFLOWS:
-                raise _StopError(DIVERGED if isinstance(error, OverflowError) else UNDEFINED) from None
-            return [_HUGE_RATE] * len(state)
+            self.trouble = DIVERGED if isinstance(error, OverflowError) else UNDEFINED
+            return None
+
+    def check_start(self, time: float, state: Array) -> None:
+        if self._tried(time, state) is None:
+            raise _StopError(self.trouble)
+
+    def check(self, time: float, state: Array, successful: bool) -> None:
+        """Refuse a result that the solver could not reach, or reached only on made-up rates."""
+        if not math.isfinite(sum(state.tolist())):
+            raise _StopError(DIVERGED)
+        if not successful:
+            raise _StopError(UNDEFINED if self.trouble == UNDEFINED else _ABRUPT)
+        if self.trouble and self._tried(time, state) is None:
+            raise _StopError(self.trouble)
+        self.trouble = None
 
 
 def _solve(problem: Problem, guarded: _Guarded, extra: Array, times: Array, **options: Any) -> Path:
@@ -190,34 +214,38 @@ def _solve(problem: Problem, guarded: _Guarded, extra: Array, times: Array, **op
     warnings.filterwarnings("ignore", "lsoda: ", UserWarning)
     rows, stopped, loss = [np.r_[problem.start, extra]], None, None
     try:
+        guarded.check_start(times[0], rows[0])
         if problem.mortal:
-            loss = _step_by_step(problem, guarded.derivative, rows, times, options)
+            loss = _step_by_step(problem, guarded, rows, times, options)
         else:
-            _sample_by_sample(guarded.derivative, rows, times, options)
+            _sample_by_sample(guarded, rows, times, options)
     except _StopError as error:
         stopped = str(error)
     return Path(np.array(rows), guarded.steps, stopped, loss)
 
 
-def _sample_by_sample(rates: Rates, rows: list[Array], times: Array, options: dict[str, Any]) -> None:
+def _sample_by_sample(guarded: _Guarded, rows: list[Array], times: Array, options: dict[str, Any]) -> None:
     from scipy.integrate import ode
 
-    solver = ode(rates).set_integrator("lsoda", nsteps=2**31 - 1, **options)
+    solver = ode(guarded.derivative).set_integrator("lsoda", nsteps=2**31 - 1, **options)
     solver.set_initial_value(rows[0].copy(), times[0])
     for time in times[1:].tolist():
         state = solver.integrate(time)
-        _check(state, solver.successful())
+        guarded.check(time, state, solver.successful())
         rows.append(state.copy())
 
 
 def _step_by_step(
-    problem: Problem, rates: Rates, rows: list[Array], times: Array, options: dict[str, Any]
+    problem: Problem, guarded: _Guarded, rows: list[Array], times: Array, options: dict[str, Any]
 ) -> Loss | None:
     """Slower, but sees every step, and so can stop where a population falls through the threshold."""
     from scipy.integrate import LSODA
     from scipy.optimize import brentq
 
-    solver, count = LSODA(rates, times[0], rows[0].copy(), times[-1], **options), len(problem.present)
+    solver, count = (
+        LSODA(guarded.derivative, times[0], rows[0].copy(), times[-1], **options),
+        len(problem.present),
+    )
 
     def fall(k: int) -> Loss:
         curve, time = solver.dense_output(), solver.t_old
@@ -230,17 +258,10 @@ def _step_by_step(
     above, loss = problem.present & (problem.start[:count] >= problem.floor), None
     while len(rows) < len(times) and not loss:
         solver.step()
-        _check(solver.y, solver.status != "failed")
+        guarded.check(solver.t, solver.y, solver.status != "failed")
         was_above, above = above, problem.present & (solver.y[:count] >= problem.floor)
         if (fallen := was_above > above).any():
             loss = min(map(fall, np.flatnonzero(fallen).tolist()), key=lambda loss: loss.time)
         if times[len(rows)] <= (now := loss.time if loss else solver.t):
             rows.extend(solver.dense_output()(times[len(rows) : np.searchsorted(times, now, "right")]).T)
     return loss
-
-
-def _check(state: Array, successful: bool) -> None:
-    if not math.isfinite(sum(state.tolist())):
-        raise _StopError(DIVERGED)
-    if not successful:
-        raise _StopError(_ABRUPT)

@@ -8,7 +8,7 @@ import heyoka
 import sympy
 
 from coevo.equations import Equations
-from coevo.integration.engines.symbolic import hidden_exponents, settings_of
+from coevo.integration.engines.symbolic import hidden_exponents, rates_of, settings_of
 
 #: Keeps the lookout and the threshold out of heyoka's error norm, which is relative to the largest variable.
 _SMALL = 1e-5
@@ -65,7 +65,7 @@ class Translator:
 
     def system(self) -> list[tuple[Any, Any]]:
         """Each variable with its time derivative."""
-        rates = zip(self.variables, self.settings.moving, self.equations.rates, strict=True)
+        rates = zip(self.variables, self.settings.moving, rates_of(self.equations), strict=True)
         return [(variable, self(moving) * self(rate)) for variable, moving, rate in rates]
 
     def lookout(self) -> tuple[Any, Any]:
