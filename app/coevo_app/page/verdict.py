@@ -1,12 +1,13 @@
-"""The verdict: what local stability shows, and then what a long run does."""
+"""What local stability shows, as a claim and the inequality behind it."""
 
 from typing import Literal, NamedTuple
 
 from coevo import Scenario
 from coevo.analysis.closed_forms import pairwise
 from coevo.analysis.stability import Equilibrium
-from coevo_app.figures.style import state_name
+from coevo.scenario import after_events, model_of
 from coevo_app.page import results
+from coevo_app.page.resting import residents
 from coevo_app.page.words import listing, number, told_apart
 from coevo_app.ui.page import Page
 
@@ -20,8 +21,9 @@ class Verdict(NamedTuple):
 
 
 def general_verdict(page: Page) -> Verdict:
-    if pairwise.is_generic(page.scenario):
-        return _pair_verdict(page.scenario)
+    scenario = after_events(page.scenario)
+    if pairwise.is_generic(scenario):
+        return _pair_verdict(scenario)
     found = results.found(page)
     if found.search and found.search.message:
         return Verdict("neutral", "The search for steady states did not finish.", found.search.message)
@@ -30,9 +32,15 @@ def general_verdict(page: Page) -> Verdict:
             "neutral", "Looking for steady states…", "They are found numerically, once the sliders rest."
         )
     caveat = " Found by search, which may miss some." if found.search else ""
-    stable = [e for e in found.equilibria if e.stability == "stable"]
+    model = model_of(scenario)
+    stable = [e for e in found.equilibria if e.stability == "stable" and not e._partly]
+    partly = [residents(e._present, model) for e in found.equilibria if e.stability == "stable" and e._partly]
+    if partly:
+        states = listing(f"with {words}" for words in dict.fromkeys(partly))
+        caveat = f" A steady state {states} is stable for some trait values only.{caveat}"
     if stable:
-        claim = f"A steady state with {residents(stable[0])} is locally stable."
+        company = f" with {residents(stable[0]._present, model)}" if model.populations else ""
+        claim = f"A steady state{company} is locally stable."
         if len(stable) > 1:
             claim = f"{len(stable)} steady states are locally stable, so the start matters."
         leading = number(max(leading_rate(e) for e in stable))
@@ -41,6 +49,8 @@ def general_verdict(page: Page) -> Verdict:
             claim,
             f"Small nudges die away: the leading eigenvalue has real part {leading} < 0.{caveat}",
         )
+    if partly:
+        return Verdict("unstable", "No steady state is stable whatever the traits.", caveat.strip())
     if any(e.stability == "neutral" for e in found.equilibria):
         reason = f"Its leading eigenvalue has real part 0, so the linear test cannot decide.{caveat}"
         return Verdict("neutral", "A steady state is on the edge between stable and unstable.", reason)
@@ -48,6 +58,10 @@ def general_verdict(page: Page) -> Verdict:
         return Verdict("neutral", "No steady state was found.", caveat.strip())
     least = number(min(leading_rate(e) for e in found.equilibria))
     reason = f"Each has an eigenvalue with real part at least {least} > 0.{caveat}"
+    if len(found.equilibria) == 1:
+        return Verdict(
+            "unstable", "The only steady state found is unstable.", reason.replace("Each", "It", 1)
+        )
     return Verdict("unstable", f"None of the {len(found.equilibria)} steady states found is stable.", reason)
 
 
@@ -55,13 +69,6 @@ def leading_rate(equilibrium: Equilibrium) -> float:
     """The largest real part, leaving out the zeros of free directions."""
     by_size = sorted(equilibrium.eigenvalues, key=abs)
     return max((float(value.real) for value in by_size[equilibrium.free :]), default=0.0)
-
-
-def residents(equilibrium: Equilibrium) -> str:
-    present = [name for name, value in equilibrium.state.items() if "trait" not in name and value > 0]
-    if equilibrium.kind in ("coexistence", "extinction"):
-        return "every species" if present else "no species"
-    return listing(state_name(name, equilibrium.state) for name in present) + " alone" * (len(present) == 1)
 
 
 def _pair_verdict(scenario: Scenario) -> Verdict:

@@ -7,7 +7,7 @@ from coevo.analysis.axis import checked_plane
 from coevo.analysis.maps import Sweep, default_side, fill
 from coevo.analysis.outcome import WORDS, Remark, default_budget
 from coevo.analysis.regions import criteria
-from coevo.integration import choose_engine
+from coevo.integration import get_engine
 from coevo.scenario import model_of, values_of
 from coevo_app.figures import style
 from coevo_app.page import regions
@@ -42,7 +42,7 @@ def _compute(scenario: Scenario, x: Side, y: Side, size: int, job: Job[Sweep]) -
         shown = share if due else shown
 
     # Less than for one scenario, since the few cells that use it all set the pace.
-    fill(result, max(default_budget(scenario, choose_engine()) // 4, 2**15), progress=report)
+    fill(result, max(default_budget(scenario, get_engine()) // 4, 2**15), progress=report)
     return result
 
 

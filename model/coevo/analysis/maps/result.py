@@ -76,13 +76,17 @@ class Sweep:
 
     @property
     def amplitude(self) -> Array:
-        """The largest difference between a species' highest and lowest long-run density."""
-        count = len(self._verdicts.survivors)
+        """The largest difference between a species' highest and lowest long-run density.
+
+        In a model with no species, it is that of the plain variables.
+        """
+        count = len(self._verdicts.survivors) or None
         return self._grid((self._verdicts.high[:count] - self._verdicts.low[:count]).max(axis=0))
 
     @property
     def final(self) -> dict[str, Array]:
-        return dict(zip(self.scenario.states, map(self._grid, self._verdicts.final), strict=True))
+        model = model_of(self.scenario)
+        return {name: self._grid(self._verdicts.final[model.states.index(name)]) for name in model.shown}
 
     @cached_property
     def attractor(self) -> Array | None:

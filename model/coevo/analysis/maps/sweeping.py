@@ -13,11 +13,11 @@ import numpy as np
 
 from coevo.analysis.axis import AxisSpec, checked_plane
 from coevo.analysis.maps.result import Sweep, coarse_first
-from coevo.analysis.outcome import Progress, Remark, Verdicts, checked_budget
+from coevo.analysis.outcome import Remark, Verdicts, checked_budget, require_constant
 from coevo.analysis.outcome import classify as classify_cases
 from coevo.arrays import Array
 from coevo.errors import InputError, quoted
-from coevo.integration import Ensemble, Problem, choose_engine
+from coevo.integration import Engine, Ensemble, Problem, Progress, get_engine
 from coevo.scenario import Scenario, model_of, values_of
 
 Span = AxisSpec | tuple[str, float, float]
@@ -40,7 +40,7 @@ def sweep(
     `progress` is called often with the share done, and may raise to cancel. `max_steps` is the budget for
     each cell. With `classify=False` each cell only runs to `t_end`, and only `final` is filled in.
     """
-    budget = checked_budget(scenario, choose_engine(), max_steps)
+    budget = checked_budget(scenario, get_engine(), max_steps)
     result = _blank_sweep(scenario, x, y)
     fill(result, budget, executor=executor, progress=progress, classify=classify)
     return result
@@ -48,7 +48,7 @@ def sweep(
 
 def default_side(scenario: Scenario) -> int:
     """Cells along an axis, for a map that takes seconds and not hours."""
-    side = 64 if choose_engine() == "heyoka" else 12
+    side = 64 if get_engine().compiled else 12
     return max(side // (1 + model_of(scenario).effort // 6), side // 4)
 
 
@@ -68,11 +68,11 @@ def worker_count() -> int:
     return min(cores, int(limit)) if limit else cores
 
 
-def _chunks(result: Sweep, engine: str, classify: bool) -> Iterator[Array]:
+def _chunks(result: Sweep, engine: Engine, classify: bool) -> Iterator[Array]:
     """Coarse grids first, so that a picture can be shown early. The same whoever does the work."""
     total = len(result._verdicts.kind)
     order = coarse_first(result.x, result.y) if classify else np.arange(total)
-    largest = 4 if engine == "scipy" else max(16, 1024 // len(result.scenario.states) // 8 * 8)
+    largest = 4 if not engine.compiled else max(16, 1024 // len(result.scenario.states) // 8 * 8)
     done = 0
     while done < total:
         size = min(max(done, 16), largest)
@@ -83,19 +83,21 @@ def _chunks(result: Sweep, engine: str, classify: bool) -> Iterator[Array]:
 def _work(
     scenario: Scenario,
     changes: dict[str, Array],
-    engine: str,
+    engine_name: str,
     budget: int,
     classify: bool,
     tick: Callable[[], object] = lambda: None,
     publish: Callable[[Verdicts], object] = lambda _: None,
 ) -> Verdicts:
-    values, engine = model_of(scenario).vary(values_of(scenario), changes), choose_engine(engine)
+    values, engine = model_of(scenario).vary(values_of(scenario), changes), get_engine(engine_name)
     if classify:
         return classify_cases(scenario, values, engine, budget, lambda _: tick(), publish)
     problem = Problem.of(scenario, values)
     verdicts = Verdicts.blank(len(problem.present), *problem.start.shape)
     with np.errstate(all="ignore"):
-        verdicts.final = problem.plain(Ensemble(problem, engine, tick).state_at(scenario.t_end, budget))
+        ensemble = Ensemble(problem, engine, tick)
+        state = ensemble.state_at(scenario.t_end, budget)
+        verdicts.final = ensemble.problem.plain(state)
     verdicts.remark[:], verdicts.time[:] = Remark.UNASKED, scenario.t_end
     return verdicts
 
@@ -127,7 +129,9 @@ def fill(
     classify: bool = True,
 ) -> None:
     """Compute the cells of `result`. `progress` runs in the calling thread, and may look at them so far."""
-    engine, gate, columns = choose_engine(), _Gate(), len(result.x.values)
+    if classify:
+        require_constant(result.scenario, "A map of long-run outcomes")
+    engine, gate, columns = get_engine(), _Gate(), len(result.x.values)
     pending: dict[Future[Verdicts], Array] = {}
     # Finished tasks; and from our own threads, cells decided early, which need not wait for slow neighbours.
     news: queue.SimpleQueue[Future[Verdicts] | tuple[Array, Verdicts]] = queue.SimpleQueue()
@@ -140,7 +144,7 @@ def fill(
     with ExitStack() as stack:
         if ours:
             # LSODA calls back into Python, so more threads would only queue for the interpreter.
-            threads = min(worker_count(), 1 if engine == "scipy" else 1024)
+            threads = min(worker_count(), 1024 if engine.compiled else 1)
             executor = stack.enter_context(ThreadPoolExecutor(threads, "coevo-sweep"))
         elif hasattr(executor, "get_executor"):
             executor = executor.get_executor(pure=False)
@@ -155,7 +159,7 @@ def fill(
             row, column = np.divmod(cells, columns)
             changes = {result.x.name: result.x.values[column], result.y.name: result.y.values[row]}
             local = (gate.tick, partial(publish, cells)) if ours else ()
-            future = executor.submit(_work, result.scenario, changes, engine, budget, classify, *local)
+            future = executor.submit(_work, result.scenario, changes, engine.name, budget, classify, *local)
             pending[future] = cells
             future.add_done_callback(news.put)
         done = 0

@@ -1,71 +1,127 @@
 """Run each case in ever longer stretches until one of the tests is sure, or the budget is spent."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from coevo.analysis.outcome import irregular, periodic, steady
+from coevo.analysis.outcome.dips import Dips
+from coevo.analysis.outcome.flow import Flow
+from coevo.analysis.outcome.strays import Strays
 from coevo.analysis.outcome.verdicts import Remark, Verdicts
 from coevo.analysis.outcome.watch import Watch
 from coevo.arrays import Array
-from coevo.integration import Ensemble, Problem
+from coevo.integration import Engine, Ensemble, Problem, Progress
 from coevo.scenario import Scenario, model_of
 
-_FIRST_STRETCH = 256
-#: Steps after which a case may get a tangent, be moved to the stiff solver, and be called irregular.
-_TANGENT_AFTER, _STIFF_AFTER, _IRREGULAR_AFTER = 8_000, 16_000, (30_000, 100_000)
+Test = Callable[[Watch, Array], None]
+
+#: Budgets of steps, which take seconds: on a compiled engine, on SciPy, and the least for a large model.
+_COMPILED_BUDGET, _SCIPY_BUDGET, LEAST_BUDGET = 2**19, 2**16, 2**15
+#: The run up to the last event may take this many budgets: it is asked for, and has no tests to pay for.
+_EVENT_BUDGETS = 4
+#: The steps of the first stretch, and the most between two rounds of tests.
+FIRST_STRETCH, _LONGEST_PART = 256, 2**15
+#: Steps after which a species may be set aside, and a case be moved to the stiff solver.
+_STRAYS_AFTER, _STIFF_AFTER = 2_000, 16_000
+#: Motion is called irregular only after half the budget, within these bounds, so that transients can end.
+_IRREGULAR_AFTER = (30_000, 100_000)
 #: Roughly how many Taylor steps take the time that LSODA needs for the same ground.
 _LSODA_COST = 32
+#: Steps longer than this many of the fastest time constant are held back by stability, not accuracy.
+_STIFF = 3
+#: The samples of a leg: the fewest; and the most, by the model's states, so that `progress` is heard often.
+_SHORTEST_LEG, _LONGEST_LEGS = 128, ((24, 128), (12, 256), (0, 1024))
+#: On SciPy a leg takes as long as for this many states.
+_STATES_LIKE_SCIPY = 13
+#: The returns to the section that a stretch remembers, by its steps: two turns of up to 2, 6 or 24, and one.
+_RETURNS = ((4096, 49), (1024, 13), (0, 5))
+#: So many comebacks, each from a deeper low, and the last from this log density, are a pattern.
+_COMEBACKS, _ABYSS = 5, -1e5
 
 
-def default_budget(scenario: Scenario, engine: str) -> int:
-    steps = 2**19 if engine == "heyoka" else 2**16
-    return max(steps // max(1, model_of(scenario).effort // 2), 2**15)
+def default_budget(scenario: Scenario, engine: Engine) -> int:
+    steps = _COMPILED_BUDGET if engine.compiled else _SCIPY_BUDGET
+    return max(steps // max(1, model_of(scenario).effort // 2), LEAST_BUDGET)
 
 
 def classify(
     scenario: Scenario,
     values: Array,
-    engine: str,
+    engine: Engine,
     budget: int,
-    progress: Callable[[float], object],
+    progress: Progress,
     publish: Callable[[Verdicts], object] = lambda _: None,
 ) -> Verdicts:
     """The verdict on each column of `values`.
 
-    `progress` hears the share of the budget spent, and `publish` sees the verdicts after each stretch.
+    `progress` hears the share of the budget spent, and `publish` sees the verdicts after each round of tests.
     """
-    spent, length = 0, _FIRST_STRETCH
-    problem = Problem.of(scenario, values)
-    watch = Watch(Ensemble(problem, engine, lambda: progress(min(spent / budget, 1))), values)
-    # Legs are short enough for `progress` to be heard.
-    longest_leg = 128 if watch.size > 24 else 256 if engine == "scipy" or watch.size > 12 else 1024
-    lsoda_cost, taylor_step = _LSODA_COST * (engine == "heyoka"), np.zeros(len(watch.time))
+    spent = 0
+    ensemble = Ensemble(Problem.of(scenario, values), engine, lambda: progress(min(spent / budget, 1)))
     with np.errstate(all="ignore"):
-        watch.give_up(np.flatnonzero(~np.isfinite(problem.constants).all(axis=0)), Remark.FAILED)
-        while spent + length <= max(budget, _FIRST_STRETCH) and watch.open.any():
-            samples = min(max(length // 2, 128), longest_leg)
-            keep = 5 if length <= 1024 else 13 if length <= 4096 else 49
-            watch.run(np.flatnonzero(watch.open), length // samples, samples, keep, lsoda_cost)
-            spent += length
-            tests = [steady.judge, periodic.judge]
-            if spent >= np.clip(budget / 2, *_IRREGULAR_AFTER):
-                tests.append(irregular.judge)
-            if spent >= min(_TANGENT_AFTER, budget / 8) and budget > _IRREGULAR_AFTER[0]:
-                tests.append(irregular.start_tangents)
-            if engine == "heyoka" and spent >= min(_STIFF_AFTER, budget / 4):
-                tests.append(partial(_choose_solver, taylor_step))
-            for test in tests:
-                _apply(test, watch, np.flatnonzero(watch.open))
+        watch = _watch(ensemble, budget)
+        strays, choose_solver = Strays(watch), partial(_choose_solver, np.zeros(len(watch.time)))
+        longest_leg = _for(max(watch.size, _STATES_LIKE_SCIPY * (not engine.compiled)), _LONGEST_LEGS)
+        irregular_after = float(np.clip(budget / 2, *_IRREGULAR_AFTER))
+        for stretch, part in _parts(max(budget, FIRST_STRETCH)):
+            if not watch.open.any():
+                break
+            if stretch:
+                watch.begin(_for(stretch, _RETURNS))
+            samples = min(max(part // 2, _SHORTEST_LEG), longest_leg)
+            watch.run(np.flatnonzero(watch.open), part // samples, samples, _LSODA_COST * engine.compiled)
+            spent += part
+            due: list[tuple[Test, bool]] = [
+                (steady.judge, True),
+                (periodic.judge, True),
+                (_stop_the_slowing, True),
+                (irregular.judge, spent >= irregular_after),
+                (strays.set_aside, spent >= _STRAYS_AFTER),
+                (irregular.start_tangents, irregular_after / 2 <= spent and irregular_after < budget),
+                (choose_solver, engine.compiled and spent >= min(_STIFF_AFTER, budget / 4)),
+            ]
+            for test, wanted in due:
+                if wanted:
+                    _apply(test, watch, np.flatnonzero(watch.open))
+            strays.follow()
             publish(watch.verdicts)
-            length = spent
         _give_up(watch, np.flatnonzero(watch.open))
+        strays.follow()
+        _note_lowest(watch)
     return watch.verdicts
 
 
-def _apply(test: Callable[[Watch, Array], None], watch: Watch, cells: Array) -> None:
+def _for(size: int, table: tuple[tuple[int, int], ...]) -> int:
+    return next(value for above, value in table if size > above)
+
+
+def _parts(budget: int) -> Iterator[tuple[int, int]]:
+    """The steps between rounds of tests, each after those of the stretch that it begins, or else 0."""
+    spent = 0
+    while True:
+        stretch = max(spent, FIRST_STRETCH)
+        part = min(stretch, _LONGEST_PART)
+        for done in range(0, stretch, part):
+            spent += part
+            if spent > budget:
+                return
+            yield 0 if done else stretch, part
+
+
+def _watch(ensemble: Ensemble, budget: int) -> Watch:
+    """The cases as they stand after the last event."""
+    dips = Dips(ensemble)
+    start, failed = ensemble.pass_events(_EVENT_BUDGETS * budget, dips.add_in_an_experiment)
+    watch = Watch(Flow(ensemble, start), dips)
+    sound = np.isfinite(ensemble.problem.constants[:, failed]).all(axis=0)
+    watch.give_up(np.flatnonzero(failed), np.where(sound, Remark.EARLY, Remark.FAILED))
+    return watch
+
+
+def _apply(test: Test, watch: Watch, cells: Array) -> None:
     """Run a test. A case whose matrices defeat it stays open, and does not hold up the others."""
     try:
         if cells.size:
@@ -78,17 +134,36 @@ def _apply(test: Callable[[Watch, Array], None], watch: Watch, cells: Array) -> 
 
 def _choose_solver(taylor_step: Array, watch: Watch, cells: Array) -> None:
     """Try LSODA where stability, not accuracy, holds the steps back, and keep it while it pays."""
-    slopes = np.nan_to_num(watch.ensemble.slopes(cells, watch.state[:, cells]))
+    now, ensemble = watch.now, watch.flow.ensemble
+    slopes = np.nan_to_num(watch.flow.slopes(cells, watch.state[:, cells]))
     fastest = -np.linalg.eigvals(slopes).real.min(axis=1)
-    step, on_lsoda = watch.now.duration[cells] / watch.now.steps[cells], watch.ensemble.on_lsoda[cells]
-    stiff = ~on_lsoda & (fastest * step > 3) & (watch.now.crossings[cells] < 3)
+    step, on_lsoda = now.duration[cells] / now.steps[cells], ensemble.on_lsoda[cells]
+    stiff = ~on_lsoda & (fastest * step > _STIFF) & (now.crossings[cells] < periodic.FEWEST_RETURNS)
     back = on_lsoda & (step < _LSODA_COST * taylor_step[cells])
     taylor_step[cells[stiff]] = step[stiff]
     watch.step[cells[back]] = taylor_step[cells[back]]
-    watch.ensemble.on_lsoda[cells] = stiff | (on_lsoda & ~back)
+    ensemble.on_lsoda[cells] = stiff | (on_lsoda & ~back)
 
 
 def _give_up(watch: Watch, cells: Array) -> None:
     rare = (watch.low(watch.state[:, cells], cells) & watch.present[:, cells]).any(axis=0)
-    reasons = [watch.now.crossings[cells] >= 3, rare]
-    watch.give_up(cells, np.select(reasons, [Remark.OSCILLATING, Remark.RARE], Remark.CREEPING))
+    swings = watch.now.crossings[cells] >= periodic.FEWEST_RETURNS
+    watch.give_up(cells, np.select([swings, rare], [Remark.OSCILLATING, Remark.RARE], Remark.CREEPING))
+
+
+def _stop_the_slowing(watch: Watch, cells: Array) -> None:
+    """Runs that near a loop of saddles, as rock, paper and scissors can, only slow down for ever."""
+    slowing = (watch.comebacks[:, cells] >= _COMEBACKS) & (watch.deepest[:, cells] < _ABYSS)
+    cells = cells[slowing.any(axis=0)]
+    watch.give_up(cells, Remark.SLOWING)
+    watch.verdicts.seen[:, cells] |= watch.comebacks[: watch.species, cells] >= _COMEBACKS - 1
+    watch.verdicts.pace[cells] = np.nan
+
+
+def _note_lowest(watch: Watch) -> None:
+    verdicts, count, every = watch.verdicts, watch.species, np.arange(len(watch.time))
+    watch.dips.refine()
+    lasting = np.where(verdicts.survivors & (verdicts.low[:count] > 0), np.log(verdicts.low[:count]), np.inf)
+    verdicts.lowest[:] = np.minimum(watch.dips.lowest, lasting) / np.log(10)
+    dying = ~verdicts.survivors & ~verdicts.stranded & (verdicts.kind > 0)
+    verdicts.lowest[~watch.present[:count] | (dying & watch.at_risk(every))] = -np.inf

@@ -1,18 +1,22 @@
 """What happens in the long run."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from numbers import Integral
 
 import numpy as np
 
-from coevo.analysis.outcome.classifier import classify, default_budget
-from coevo.analysis.outcome.verdicts import KINDS, UNDECIDED, WORDS, Remark, Verdicts
+from coevo.analysis.outcome.classifier import FIRST_STRETCH, classify, default_budget
+from coevo.analysis.outcome.verdicts import KINDS, UNFINISHED, WORDS, Remark, Verdicts
+from coevo.arrays import Array
 from coevo.errors import InputError, quoted
-from coevo.integration import choose_engine
+from coevo.integration import Engine, Progress, get_engine
 from coevo.scenario import Scenario, model_of, require_scenario, values_of
 
-Progress = Callable[[float], object]
+_LARGEST_BUDGET = 10**9
+#: A smaller swing, as a share of the highest value, does not show in a plot.
+_VISIBLE = 1e-3
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,6 +44,25 @@ class Outcome:
     #: How much time was simulated.
     time: float
     reason: str
+    #: By species, the log10 of its lowest density from the start on; None if it is ever exactly 0.
+    lowest_log10: Mapping[str, float | None] = field(default_factory=dict)
+    _remark: Remark = Remark.NONE
+    #: Species left far from all the others, whose growth has all but stopped.
+    _stranded: tuple[str, ...] = ()
+    #: If undecided: who was present of late, and the mean time between swings.
+    _seen: tuple[str, ...] = ()
+    _pace: float | None = None
+    #: In a cycle: how many times each density or plain variable that swings peaks in a period.
+    _peaks: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def _peak_spacing(self) -> tuple[tuple[str, ...], float] | None:
+        """Where a plot shows several peaks to a period: the states that do, and the mean time apart."""
+        if not (self.period and self._peaks):
+            return None
+        count = self._peaks[max(self._peaks, key=lambda name: np.ptp(self.ranges[name]))]
+        names = tuple(name for name, peaks in self._peaks.items() if peaks == count)
+        return (names, self.period / count) if count > 1 else None
 
     def __repr__(self) -> str:
         if self.kind == "undecided":
@@ -57,40 +80,82 @@ def outcome(scenario: Scenario, *, progress: Progress | None = None, max_steps: 
 
     `progress` is called often with the share of the budget spent, and may raise to cancel.
     """
-    engine = choose_engine()
+    engine = get_engine()
     budget = checked_budget(scenario, engine, max_steps)
+    require_constant(scenario, "A long-run outcome")
     verdicts = classify(scenario, values_of(scenario)[:, None], engine, budget, progress or (lambda _: None))
     return outcome_of(scenario, verdicts, 0)
 
 
-def checked_budget(scenario: Scenario, engine: str, max_steps: int | None) -> int:
+def require_constant(scenario: Scenario, subject: str) -> None:
+    if not model_of(scenario).autonomous:
+        raise InputError(
+            f"{subject} needs constant conditions, but these equations hold the time t. "
+            "Look at a long run instead, or put a parameter in place of t."
+        )
+
+
+def checked_budget(scenario: Scenario, engine: Engine, max_steps: int | None) -> int:
     require_scenario(scenario)
     if max_steps is None:
         return default_budget(scenario, engine)
-    if not isinstance(max_steps, Integral) or not 256 <= max_steps <= 10**9:
+    if not isinstance(max_steps, Integral) or not FIRST_STRETCH <= max_steps <= _LARGEST_BUDGET:
         raise InputError(
-            f"max_steps = {quoted(max_steps)} is not allowed. Give a whole number from 256 to 1,000,000,000."
+            f"max_steps = {quoted(max_steps)} is not allowed. "
+            f"Give a whole number from {FIRST_STRETCH} to {_LARGEST_BUDGET:,}."
         )
     return int(max_steps)
 
 
 def outcome_of(scenario: Scenario, verdicts: Verdicts, cell: int) -> Outcome:
-    found = verdicts.take(np.array(cell))
+    found, model = verdicts.take(np.array(cell)), model_of(scenario)
 
     def number(value: float) -> float | None:
         return float(value) if np.isfinite(value) else None
 
-    limits = zip(scenario.states, found.low.tolist(), found.high.tolist(), strict=True)
-    alive = zip(model_of(scenario).populations, found.survivors, strict=True)
-    return Outcome(
+    def species(marked: Array) -> tuple[str, ...]:
+        return tuple(compress(model.populations, marked))
+
+    order = [model.states.index(name) for name in model.shown]
+    limits = zip(model.shown, found.low[order].tolist(), found.high[order].tolist(), strict=True)
+    result = Outcome(
         kind=KINDS[found.kind],
-        survivors=tuple(name for name, here in alive if here and found.kind != UNDECIDED),
+        survivors=species(found.survivors),
         period=number(float(found.period)),
         speed=number(abs(float(found.velocity))),
         lyapunov=number(float(found.lyapunov)),
         lag=number(float(found.lag)),
         ranges={name: (low, high) for name, low, high in limits if np.isfinite(low + high)},
-        final=dict(zip(scenario.states, found.final.tolist(), strict=True)),
+        final=dict(zip(model.shown, found.final[order].tolist(), strict=True)),
         time=float(found.time),
-        reason=WORDS[Remark(int(found.remark))],
+        reason="",
+        lowest_log10=dict(zip(model.populations, map(number, found.lowest), strict=True)),
+        _remark=Remark(int(found.remark)),
+        _stranded=species(found.stranded),
+        _seen=species(found.seen),
+        _pace=number(float(found.pace)),
+        _peaks={
+            name: peaks
+            for name, peaks, low, high in zip(
+                model.states, found.peaks.tolist(), found.low, found.high, strict=True
+            )
+            if peaks and high - low > _VISIBLE * abs(high) and name not in species(found.stranded)
+        },
     )
+    return replace(result, reason=" ".join(filter(None, _reasons(result))))
+
+
+def _reasons(found: Outcome) -> Iterator[str]:
+    yield WORDS[found._remark]
+    for name in found._stranded:
+        yield (
+            f"{name} is stranded near a density of {found.final[name]:.3g}: its trait has crept so far from "
+            "the others that it hardly grows or declines."
+        )
+    if found._remark in UNFINISHED:
+        if found.lowest_log10:
+            yield f"Present of late: {', '.join(found._seen) or 'no species'}."
+        if found._pace:
+            yield f"It oscillates, with a swing about every {found._pace:.3g} time units."
+        elif found._remark != Remark.SLOWING:
+            yield "It was not oscillating."

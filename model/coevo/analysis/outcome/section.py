@@ -5,6 +5,10 @@ import numpy as np
 from coevo.analysis.outcome.watch import Watch
 from coevo.arrays import Array
 
+_MOST_ITERATIONS = 12
+#: As shares of a sample's interval: the shortest flow, and the miss that one midpoint step can cover.
+_SHORTEST, _NEARLY_THERE = 1e-12, 1e-3
+
 
 def crossings(watch: Watch, cells: Array) -> tuple[Array, Array]:
     """The latest crossings, newest first: states (states, keep, cells) and times; NaN where too few."""
@@ -19,18 +23,18 @@ def crossings(watch: Watch, cells: Array) -> tuple[Array, Array]:
     guess = (level - start[marker, np.arange(len(cell))]) / rise * interval
     k = np.flatnonzero(np.isfinite(time))
     # Newton's method, kept inside the bracket by bisection.
-    for _ in range(12):
+    for _ in range(_MOST_ITERATIONS):
         if not k.size:
             break
-        state = watch.ensemble.trace(cell[k], start[:, k], np.maximum(guess[k], 1e-12 * interval[k]), 1)[-1]
-        rates, own = watch.ensemble.rates(cell[k], state), (marker[k], np.arange(len(k)))
+        state = watch.flow.trace(cell[k], start[:, k], np.maximum(guess[k], _SHORTEST * interval[k]), 1)[-1]
+        rates, own = watch.flow.rates(cell[k], state), (marker[k], np.arange(len(k)))
         miss = state[own] - level[k]
         shift = -miss / rates[own]
         early[k], late[k] = np.where(miss < 0, guess[k], early[k]), np.where(miss < 0, late[k], guess[k])
         guess[k] += shift
-        done = np.abs(shift) < 1e-3 * interval[k]
+        done = np.abs(shift) < _NEARLY_THERE * interval[k]
         # A last midpoint step covers the little that is left.
-        middle = watch.ensemble.rates(cell[k], state + shift / 2 * rates)
+        middle = watch.flow.rates(cell[k], state + shift / 2 * rates)
         points[:, k[done]] = (state - miss / middle[own] * middle)[:, done]
         guess[k[done]] += (-miss / middle[own] - shift)[done]
         k = k[~done]

@@ -2,16 +2,24 @@
 
 import numpy as np
 
+from coevo.analysis.outcome.summits import ZOOM, summits
 from coevo.analysis.outcome.watch import Watch
 from coevo.arrays import Array
 
-_FEWEST, _MOST, _ZOOM = 256, 2048, 16
+#: A turn gets this many samples for each step that it takes, within these bounds.
+_SAMPLES_A_STEP, _FEWEST, _MOST = 2, 256, 2048
+#: An interval is rough if its slopes miss its change by more than this: in a log density, and in a trait.
+_ROUGH_LEVEL, _ROUGH_TRAIT = 0.3, 0.03
+#: Rounds of filling in, each of which shortens the rough intervals `ZOOM` times.
+_MOST_ROUNDS = 8
+#: The top and the bottom of a range are this share of it.
+_PART_OF_RANGE = 0.4
 
 
 def samples(watch: Watch, cells: Array, start: Array, period: Array) -> Array:
     """Even samples of shape (samples + 1, states, cells)."""
     steps = np.median(period * watch.now.steps[cells] / watch.now.duration[cells])
-    return watch.ensemble.trace(cells, start, period, int(np.clip(2 * steps, _FEWEST, _MOST)))
+    return watch.flow.trace(cells, start, period, int(np.clip(_SAMPLES_A_STEP * steps, _FEWEST, _MOST)))
 
 
 def extremes(watch: Watch, cells: Array, rows: Array, period: Array, gone: Array) -> list[Array]:
@@ -27,25 +35,38 @@ def extremes(watch: Watch, cells: Array, rows: Array, period: Array, gone: Array
     return found
 
 
+def peaks(watch: Watch, rows: Array) -> Array:
+    """How often each level rises from the bottom of its range to the top, as a plot shows it."""
+    shown = rows[:-1, : watch.levels].copy()
+    shown[:, : watch.species] = np.exp(shown[:, : watch.species])
+    height = (shown - shown.min(axis=0)) / np.ptp(shown, axis=0)
+    side = (height > 1 - _PART_OF_RANGE).astype(np.int8) - (height < _PART_OF_RANGE)
+    # In the order of time, the samples of each level of each case that are at its top or its bottom.
+    level, case, row = np.nonzero(np.moveaxis(side, 0, -1))
+    sides, curve = side[row, level, case], level * rows.shape[2] + case
+    turns = np.bincount(curve[1:][(np.diff(sides) != 0) & (np.diff(curve) == 0)], minlength=rows[0].size)
+    return np.minimum((turns + 1) // 2, np.iinfo(np.int8).max).reshape(rows.shape[1:])
+
+
 def _rough(watch: Watch, cells: Array, rows: Array, times: Array, gone: Array) -> Array:
     """The intervals over which some survivor's state is far from a straight line."""
     states, interval = rows.swapaxes(0, 1), np.diff(times, axis=0)
-    rates, change = watch.ensemble.rates(cells, states), np.diff(states, axis=1)
+    rates, change = watch.flow.rates(cells, states), np.diff(states, axis=1)
     bend = np.maximum(np.abs(rates[:, :-1] * interval - change), np.abs(rates[:, 1:] * interval - change))
-    bend[watch.species :] *= 10
-    return ((bend > 0.3) & ~gone[watch.owner][:, None]).any(axis=0)
+    limit = np.where(watch.is_trait, _ROUGH_TRAIT, _ROUGH_LEVEL)[:, None]
+    return ((bend > limit) & ~gone[watch.owner][:, None]).any(axis=0)
 
 
 def _filled_in(watch: Watch, cells: Array, rows: Array, times: Array, gone: Array) -> tuple[Array, Array]:
     """For one case: further samples, until no interval is rough."""
-    for _ in range(8):
+    for _ in range(_MOST_ROUNDS):
         k = np.flatnonzero(_rough(watch, cells, rows, times, gone))[:_MOST]
         if not k.size:
             break
         start, interval = times[k, 0], times[k + 1, 0] - times[k, 0]
-        inner = watch.ensemble.trace(cells.repeat(len(k)), rows[k, :, 0].T, interval, _ZOOM)[1:-1]
+        inner = watch.flow.trace(cells.repeat(len(k)), rows[k, :, 0].T, interval, ZOOM)[1:-1]
         rows = np.concatenate([rows, inner.swapaxes(1, 2).reshape(-1, watch.size, 1)])
-        times = np.vstack([times, np.linspace(start, start + interval, _ZOOM + 1)[1:-1].reshape(-1, 1)])
+        times = np.vstack([times, np.linspace(start, start + interval, ZOOM + 1)[1:-1].reshape(-1, 1)])
         order = np.argsort(times[:, 0])
         order = order[np.isfinite(rows[order]).all(axis=(1, 2))]
         rows, times = rows[order], times[order]
@@ -54,20 +75,19 @@ def _filled_in(watch: Watch, cells: Array, rows: Array, times: Array, gone: Arra
 
 def _extremes(watch: Watch, cells: Array, rows: Array, times: Array, gone: Array) -> list[Array]:
     size, every, turn = watch.size, np.arange(len(cells)), rows[:-1]
-    predator = (~gone).argmax(axis=0)
-    prey = watch.predators + (~gone[watch.predators :]).argmax(axis=0)
+    eaters, eaten = ((kind & ~gone)[: max(watch.species, 1)] for kind in (watch.consumers, ~watch.consumers))
+    predator, prey = eaters.argmax(axis=0), eaten.argmax(axis=0)
     highest = turn.argmax(axis=0)
     curve = turn[:, predator, every]
-    peaks = (curve >= np.roll(curve, 1, axis=0)) & (curve > np.roll(curve, -1, axis=0))
+    tops = (curve >= np.roll(curve, 1, axis=0)) & (curve > np.roll(curve, -1, axis=0))
     wait = (np.arange(len(turn))[:, None] - highest[prey, every]) % len(turn)
-    row = np.vstack([turn.argmin(axis=0), highest, np.where(peaks, wait, len(turn)).argmin(axis=0)])
+    row = np.vstack([turn.argmin(axis=0), highest, np.where(tops, wait, len(turn)).argmin(axis=0)])
     variable = np.vstack([np.tile(np.arange(size)[:, None], (2, len(cells))), predator])
     sign = np.ones(row.shape)
     sign[:size] = -1
     value, time = _summits(watch, cells, rows, times, row, variable, sign)
     lag = (time[-1] - time[size + prey, every]) % times[-1]
-    paired = (predator < watch.predators) & ~gone[prey, every]
-    return [value[:size], value[size:-1], np.where(paired, lag, np.nan)]
+    return [value[:size], value[size:-1], np.where(eaters.any(axis=0) & eaten.any(axis=0), lag, np.nan)]
 
 
 def _summits(
@@ -79,12 +99,9 @@ def _summits(
     """
     shape, intervals = row.shape, np.diff(times, axis=0)
     case = np.broadcast_to(np.arange(len(cells)), shape).ravel()
-    row, variable, sign, own = row.ravel(), variable.ravel(), sign.ravel(), np.arange(row.size)
+    row, variable, sign = row.ravel(), variable.ravel(), sign.ravel()
     before = (row - 1) % len(intervals)
     span = intervals[before, case] + intervals[row, case]
-    heights = watch.ensemble.trace(cells[case], rows[before, :, case].T, span, _ZOOM)[:, variable, own] * sign
-    best = np.clip(np.nan_to_num(heights, nan=-np.inf).argmax(axis=0), 1, _ZOOM - 1)
-    left, middle, right = (heights[best + side, own] for side in (-1, 0, 1))
-    shift = np.clip(np.nan_to_num((right - left) / (2 * (2 * middle - left - right))), -1, 1)
-    value = np.fmax(middle + shift * (right - left) / 4, rows[row, variable, case] * sign) * sign
-    return value.reshape(shape), (times[before, case] + span * (best + shift) / _ZOOM).reshape(shape)
+    value, wait = summits(watch.flow.trace, cells[case], rows[before, :, case].T, span, variable, sign)
+    value = np.fmax(value * sign, rows[row, variable, case] * sign) * sign
+    return value.reshape(shape), (times[before, case] + wait).reshape(shape)

@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 import coevo
-from coevo.integration.engine import choose_engine
+from coevo.integration import get_engine
 
 distributed = pytest.importorskip("distributed")
 FIG8 = coevo.load("fig8-cycle")
@@ -44,7 +44,7 @@ def test_the_command_gives_the_same_map(client, cli):
 
 
 def test_the_result_survives_a_killed_worker(client):
-    side = 16 if choose_engine() == "heyoka" else 5
+    side = 16 if get_engine().compiled else 5
     axes = ("tau", 0.001, 0.25, side), ("speed_ratio", 0.5, 2, side)
     nannies = {nanny.worker_address: nanny.pid for nanny in client.cluster.workers.values()}
     killed = []

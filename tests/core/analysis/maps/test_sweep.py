@@ -11,19 +11,19 @@ import pytest
 import coevo
 from coevo.analysis.maps.result import Sweep, coarse_first
 from coevo.analysis.maps.sweeping import worker_count
-from coevo.integration.engine import choose_engine
+from coevo.integration import get_engine
 
 FIG8, RIVALS = coevo.load("fig8-cycle"), coevo.load("competition-priority")
 FIGURE_7 = ("tau", 0.001, 0.25, 13), ("speed_ratio", 0.5, 2, 11)
 RIVALRY = ("alpha_12", 0.2, 2, 4), ("alpha_21", 0.2, 2, 3)
-needs_heyoka = pytest.mark.skipif(choose_engine() != "heyoka", reason="too slow on SciPy alone")
+needs_compiled = pytest.mark.skipif(not get_engine().compiled, reason="too slow on SciPy alone")
 
 
 def assert_same(first, second):
     np.testing.assert_equal(vars(first._verdicts), vars(second._verdicts))
 
 
-@needs_heyoka
+@needs_compiled
 def test_figure_7_agrees_with_the_closed_form():
     result, regime = coevo.sweep(FIG8, *FIGURE_7), coevo.regions(FIG8, *FIGURE_7).regime
     assert len(set(regime.flat)) == 3
@@ -67,7 +67,7 @@ def test_a_cell_that_diverges_leaves_its_neighbours_alone(engine):
     assert np.isfinite(final).tolist() == [[True, True], [False, True]]
 
 
-@needs_heyoka
+@needs_compiled
 @pytest.mark.parametrize(
     ("name", "y", "kinds"),
     [
@@ -85,7 +85,7 @@ def test_basins_tell_attractors_apart(name, y, kinds):
     assert sorted(result.kind[result.attractor == k][0] for k in numbers) == kinds
 
 
-@needs_heyoka
+@needs_compiled
 def test_basins_of_two_oscillations():
     scenario = coevo.load("two-attractors-small")
     result = coevo.sweep(scenario, ("predator_trait", 0.6, 0.6, 1), ("prey_trait", -0.5, 1.5, 4))
@@ -109,9 +109,9 @@ def test_a_partial_sweep_is_filled_from_nearby_cells():
     assert np.abs(offsets).max() <= 3
 
 
-def test_the_default_is_coarser_without_heyoka(engine):
+def test_the_default_is_coarser_on_scipy(engine):
     result = coevo.sweep(RIVALS.replace(t_end=1), ("alpha_12", 0, 2), ("alpha_21", 0, 2, 1), classify=False)
-    assert result.kind.shape == (1, {"heyoka": 64, "scipy": 12}[engine])
+    assert result.kind.shape == (1, 64 if get_engine(engine).compiled else 12)
 
 
 def test_an_executor_gives_the_same_result(engine):

@@ -9,7 +9,7 @@ from scipy.integrate import quad
 from scipy.special import lambertw
 
 import coevo
-from coevo.integration.engine import choose_engine
+from coevo.integration import get_engine
 from coevo.integration.ensemble import Ensemble
 from coevo.integration.problem import Problem
 from coevo.scenario.scenario import values_of
@@ -17,7 +17,7 @@ from support.long_runs import objections, random_scenario
 from support.reference import EXPECTED, presets_with
 
 PAIR = ("predator_1", "prey_1")
-needs_heyoka = pytest.mark.skipif(choose_engine() != "heyoka", reason="too slow on SciPy alone")
+needs_compiled = pytest.mark.skipif(not get_engine().compiled, reason="too slow on SciPy alone")
 
 
 def assert_matches_reference(name):
@@ -32,7 +32,7 @@ def assert_matches_reference(name):
         assert found.lyapunov == pytest.approx(expected["lyapunov"], rel=0.2)
 
 
-@needs_heyoka
+@needs_compiled
 @pytest.mark.parametrize("name", presets_with("outcome"))
 def test_reference_outcomes(name):
     assert_matches_reference(name)
@@ -49,7 +49,11 @@ def test_reference_outcomes_on_scipy(name, monkeypatch):
 def test_the_variational_equations_match_two_nearby_runs(engine):
     scenario = coevo.load("apparent-chaos")
     problem = Problem.of(scenario, values_of(scenario)[:, None])
-    ensemble, cell, span = Ensemble(problem, engine, lambda: None), np.array([0]), np.array([60.0])
+    ensemble, cell, span = (
+        Ensemble(problem, get_engine(engine), lambda: None),
+        np.array([0]),
+        np.array([60.0]),
+    )
     tangent = np.array([[0.5], [-0.5], [0.1], [0.7]])
     carried = ensemble.trace(cell, np.vstack([problem.start, tangent]), span, 64)[-1, 4:]
     ahead, behind = (ensemble.trace(cell, problem.start + h * tangent, span, 1)[-1] for h in (1e-5, -1e-5))
@@ -79,7 +83,7 @@ def test_neutral_cycle_against_its_first_integral(engine):
     assert found.lag == pytest.approx(lag, rel=1e-3)
 
 
-@needs_heyoka
+@needs_compiled
 @settings(max_examples=25)
 @given(ratio=st.floats(0.3, 3), d=st.floats(0.02, 1), trait=st.floats(-1, 1))
 def test_model_1_follows_its_closed_forms(ratio, d, trait):
@@ -97,7 +101,7 @@ def test_the_exponent_at_rest_is_the_leading_eigenvalue(engine):
     assert coevo.outcome(scenario).lyapunov == pytest.approx(leading, rel=1e-6)
 
 
-@needs_heyoka
+@needs_compiled
 @pytest.mark.parametrize(("ratio", "kind"), [(1.4527, "cycle"), (1.4587, "equilibrium")])
 def test_close_to_the_hopf_point(ratio, kind):
     assert coevo.outcome(coevo.load("fig8-cycle").replace(speed_ratio=ratio)).kind == kind
@@ -126,7 +130,7 @@ def test_an_ignored_prey_drifts_for_ever_beside_a_pair_at_rest():
     assert "prey_trait_2" not in found.ranges
 
 
-@needs_heyoka
+@needs_compiled
 def test_an_arms_race_is_not_judged_before_it_meets_a_distant_prey():
     ahead = coevo.load("generalist-to-specialist").replace(prey_trait=[0.2, 400], K=[250, 2000])
     found = coevo.outcome(ahead)
@@ -167,7 +171,7 @@ def test_a_species_too_deep_for_a_float_to_move_is_not_at_rest():
     assert coevo.outcome(coevo.load("lotka-volterra").replace(prey=1e30), max_steps=1024).kind == "undecided"
 
 
-@needs_heyoka
+@needs_compiled
 def test_the_ranges_of_a_long_cycle_with_brief_outbreaks():
     scenario = coevo.load("fig8-cycle").replace(
         rho=0.448, gamma=0.54, alpha=0.189, tau=0.129, e=0.417, d=0.0227, sigma_G=0.134, beta_G=0.192
@@ -183,7 +187,7 @@ def test_a_stiff_scenario(engine):
     assert found.final["prey_1"] == pytest.approx(0.8 / 0.085)
 
 
-@needs_heyoka
+@needs_compiled
 def test_a_torus_is_neither_a_cycle_nor_chaos():
     found = coevo.outcome(coevo.load("two-attractors-small"))
     assert (found.kind, found.period) == ("quasiperiodic", None)
@@ -206,7 +210,7 @@ def test_undecided_says_why(scenario, options, words, engine):
     assert words in repr(found)
 
 
-@needs_heyoka
+@needs_compiled
 @pytest.mark.parametrize(
     "name", ["fig6-cycles", "capacity-cycle", "predator-cost", "apparent-cycle", "generalist-to-specialist"]
 )
