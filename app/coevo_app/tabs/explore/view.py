@@ -6,15 +6,15 @@ from itertools import zip_longest
 
 from coevo import Scenario
 from coevo.scenario import model_of
-from coevo_app.page import experiments, panels, regions, results
-from coevo_app.page.outcome import in_words, outcome_job
+from coevo_app.page import experiments, panels, regions
+from coevo_app.page.summary import verdict_box
 from coevo_app.page.timeline import timeline
-from coevo_app.page.verdict import Verdict, general_verdict
+from coevo_app.page.verdict import general_verdict
 from coevo_app.tabs.equilibria.view import eigenvalues
 from coevo_app.tabs.explore import attack
 from coevo_app.tabs.explore.special import special_for
-from coevo_app.ui.controls import button, progress
-from coevo_app.ui.nodes import Node, h, symbols
+from coevo_app.ui.controls import button
+from coevo_app.ui.nodes import Node, h
 from coevo_app.ui.page import Page
 
 _PLOTS = 4
@@ -40,28 +40,7 @@ def panels_of(scenario: Scenario) -> dict[str, Callable[[Page], Node]]:
 
 
 def verdict(page: Page) -> Node:
-    result = results.drawn(page)
-    said = (special_for(page.scenario).verdict or general_verdict)(page)
-    last: Node | None = h("p.note", "From this start, in the long run: …")
-    if result.job:
-        last = progress(page, result.job, "This run is long, and is being finished")
-    elif result.stopped:
-        said, last = Verdict("failed", "The run could not finish.", result.stopped), None
-    elif (job := outcome_job(page, page.scenario)).result:
-        last = h("p", "From this start, in the long run: ", h("b", in_words(page.scenario, job.result)), ".")
-    elif job.share or not job.pending:
-        last = progress(page, job, "Following this start into the long run")
-    return h(
-        "section.verdict",
-        h("h2", symbols(said.claim)),
-        h("p", symbols(said.reason)),
-        last,
-        data_tone=said.tone,
-        role="status",
-        aria_label="Verdict",
-        # Screen readers wait for the end of a drag.
-        aria_busy="true" if page.dragging else None,
-    )
+    return verdict_box(page, special_for(page.scenario).verdict or general_verdict)
 
 
 def time_controls(page: Page) -> Node:
