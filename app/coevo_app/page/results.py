@@ -87,13 +87,6 @@ def drawn(page: Page, scenario: Scenario | None = None, slot: str = "run") -> Dr
     return result
 
 
-def ghosts(page: Page) -> list[Run]:
-    """The finished runs to draw faintly for comparison."""
-    others = [other for other in page.work.pins if not compiling(page, other)]
-    runs = (drawn(page, other, f"ghost {k}") for k, other in enumerate(others))
-    return [result.run for result in runs if not result.stopped]
-
-
 class Found(NamedTuple):
     """Equilibria. With a `search` the list may be incomplete, and is empty until the search is done."""
 

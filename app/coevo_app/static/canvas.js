@@ -10,6 +10,8 @@ import { pixelOf, scaleOf, ticksOf } from "./axes.js";
 
 /** @type {Record<string, number[]>} */
 const DASHES = { dot: [1, 1], dash: [3, 3], longdash: [5, 5], dashdot: [3, 1, 1, 1], longdashdot: [5, 2, 1, 2] };
+/** @type {Record<string, string>} */
+const ESCAPES = { lt: "<", gt: ">", amp: "&", "#36": "$", "#37": "%" };
 const ARM = 0.566;
 /** @type {Record<string, number[][]>} */
 const SHAPES = {
@@ -221,6 +223,9 @@ function drawMarkers(pen, marker, x, y) {
   }
 }
 
+/** Undoes `style.plain`. @param {string} text */
+const unescaped = (text) => text.replace(/&(lt|gt|amp|#36|#37);/g, (_, name) => ESCAPES[name]);
+
 /** @param {Pen} pen @param {Trace} trace @param {Float64Array} x @param {Float64Array} y @param {Font} pageFont */
 function drawText(pen, trace, x, y, pageFont) {
   const { size, family, color } = { ...pageFont, ...trace.textfont };
@@ -235,7 +240,7 @@ function drawText(pen, trace, x, y, pageFont) {
     pen.font = `${text.startsWith("<b>") ? "bold " : ""}${size}px ${family}`;
     lines.forEach((line, row) => {
       const drop = down * (gap + size / 2) + 1.3 * size * (row - ((1 - down) * (lines.length - 1)) / 2);
-      pen.fillText(line.replace(/<\/?\w+>/g, ""), x[k] + across * gap, y[k] + drop);
+      pen.fillText(unescaped(line.replace(/<\/?\w+>/g, "")), x[k] + across * gap, y[k] + drop);
     });
   }
 }

@@ -60,7 +60,8 @@ class App {
     root.addEventListener("click", ({ target }) => {
       if (target instanceof Element && target.closest("[data-copy-link]")) this.address.copy(target, root);
     });
-    for (const setUp of extensions) setUp({ root, signal, act: (key, value) => this.inputs.act(key, value) });
+    for (const setUp of extensions)
+      setUp({ root, signal, stage: this.stage, act: (key, value) => this.inputs.act(key, value) });
     watchTheme(() => this.applyTheme(), signal);
     this.channel.send({ type: "hello", ...(owned && { link: location.hash, files: keptFiles() }) });
   }

@@ -199,13 +199,19 @@ export class Plot {
     this.element.classList.remove("sketched", ...SIDES.map((side) => `own-${side}`));
   }
 
-  /** Saved pictures are always light, for paper and slides. @param {string} format */
-  async save(format) {
+  /** The plot as a data URL. It is always light, for paper and slides. @param {string} format "svg" or "png". */
+  async picture(format) {
     const Plotly = await this.stage.plotly;
     const { data, layout } = restyle(this.figure, {}, false);
     const figure = { data, layout: { ...layout, paper_bgcolor: "#fff" }, config: CONFIG };
-    const url = await Plotly.toImage(figure, { format, width: 800, height: 500, scale: format === "png" ? 2 : 1 });
-    saveAs(`coevo-${this.element.dataset.key?.replace("plot:", "")}.${format}`, url);
+    return /** @type {string} */ (
+      await Plotly.toImage(figure, { format, width: 800, height: 500, scale: format === "png" ? 2 : 1 })
+    );
+  }
+
+  /** @param {string} format */
+  async save(format) {
+    saveAs(`coevo-${this.element.dataset.key?.replace("plot:", "")}.${format}`, await this.picture(format));
   }
 
   destroy() {

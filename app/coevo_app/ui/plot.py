@@ -70,9 +70,19 @@ def plot(
         )
         for kind in ("svg", "png")
     )
+    enlarge = h(
+        "button.quiet.enlarge",
+        type="button",
+        data_enlarge=True,
+        title="Enlarge",
+        aria_label=f"Enlarge {title}",
+    )
     zoom_out = None if pick else h("button.quiet", "Zoom out", type="button", data_zoom_out=True)
     caption = h(
-        "figcaption", h("b", symbols(title)), h("span.tools", tools), h("span.saves", zoom_out, saves)
+        "figcaption",
+        h("b", symbols(title)),
+        h("span.tools", tools),
+        h("span.saves", zoom_out, saves, enlarge),
     )
     return h(
         "figure.plot",
