@@ -42,8 +42,8 @@ def first_and_later_runs(size):
     return first - warm, warm, (process.memory_info().rss - before) / 1e6
 
 
-def take_steps(problem, guarded):
-    with single._integrator(problem, guarded, 0.0) as integrator:
+def take_steps(problem, kind):
+    with single._integrator(problem, kind) as integrator:
         assert integrator.propagate_until(1e7, max_steps=STEPS)[3] == STEPS
 
 
@@ -52,8 +52,8 @@ def main():
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
             build, warm, megabytes = fresh.submit(first_and_later_runs, size).result()
         print(f"{size}: build {build:.2f} s, run {1000 * warm:.2f} ms, {megabytes:.0f} MB added")
-    for name, guarded in (("quick", False), ("guarded", True)):
-        runs = {size: partial(take_steps, Problem.of(community(*size)), guarded) for size in SIZES}
+    for name, kind in (("quick", single.Kind.QUICK), ("guarded", single.Kind.GUARDED)):
+        runs = {size: partial(take_steps, Problem.of(community(*size)), kind) for size in SIZES}
         seconds = median_seconds(runs)
         print(f"{name} step, µs:", *(f"{1e6 * taken / STEPS:.2f}" for taken in seconds.values()))
         for size in SIZES[1:]:

@@ -96,7 +96,7 @@ class Ensemble:
             np.add.at(self._failures, cells[failed], 1)
             failed &= self._failures[cells] > _MOST_FAILURES
         duration, lost = span.copy(), np.zeros((self.species, len(cells)), bool)
-        for k in np.flatnonzero(~np.isfinite(rows[-1]).all(axis=0)):
+        for k in np.flatnonzero(~np.isfinite(rows[-1]).all(axis=0)).tolist():
             reached = max(int(np.argmin(np.isfinite(rows[:, :, k]).all(axis=1))) - 1, 0)
             rows[reached:, :, k] = rows[reached, :, k] if reached else start[:, k]
             duration[k] *= reached / count
@@ -104,7 +104,9 @@ class Ensemble:
                 rows[reached + 1 :, :size, k], duration[k] = losses[k].state, losses[k].time
         for k, loss in losses.items():
             case = self.problem.take(cells[k])
-            lost[:, k] = case.present & ~case.after_loss(loss._replace(time=case.time + loss.time)).present
+            lost[:, k] = (
+                case.present & ~case.after_loss(loss._replace(time=float(case.time) + loss.time)).present
+            )
         return Leg(rows, duration, steps, failed, lost)
 
     def trace(self, cells: Array, start: Array, span: Array, count: int) -> Array:

@@ -51,7 +51,7 @@ def follow(
         pause = problem.events[0].time if problem.events else np.inf
         wanted = times[done : np.searchsorted(times, pause)]
         grid = np.concatenate([[problem.time], wanted, [pause] if pause <= times[-1] else []])
-        report = progress and (lambda share, end=grid[-1]: progress(share * end / times[-1]))
+        report = _scaled(progress, grid[-1] / times[-1]) if progress else None
         path = _stretch(problem, grid, engine, max_steps - steps, report)
         keep(path.rows[1 : 1 + len(wanted)])
         steps, stopped = steps + path.steps, path.stopped
@@ -61,6 +61,10 @@ def follow(
             problem = replace(problem, start=path.rows[-1], time=grid[-1])
     lengths = [len(piece) for piece in rows]
     return Timeline(np.concatenate(rows), np.repeat(present, lengths, axis=0), steps, stopped, losses)
+
+
+def _scaled(progress: Progress, part: float) -> Progress:
+    return lambda share: progress(share * part)
 
 
 def _stretch(
