@@ -44,6 +44,7 @@ class GuildSystem(System):
             fitness,
             carriers=[(place, symbols.entry(GENETIC_SD[guild], (k,))) for place, guild, k in evolving],
             trait_sds=[symbols.entry(TRAIT_SD[guild], (k,)) for _, guild, k in evolving],
+            meanings=symbols.meanings,
         )
 
     @property

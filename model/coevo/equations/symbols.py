@@ -23,6 +23,7 @@ class Symbols:
         self.flat: list[Symbol] = []
         self.labels: dict[Symbol, str] = {}
         self.definitions: dict[Symbol, Expr] = {}
+        self.meanings: dict[Symbol, str] = {}
         self._numbered = any(size > 1 for shape in shapes.values() for size in shape)
         self._by_name: dict[str, Any] = {}
         for parameter, shape in shapes.items():
@@ -47,10 +48,10 @@ class Symbols:
         """One value of a parameter, even of one named like an attribute."""
         return self._by_name[name][entry] if entry else self._by_name[name]
 
-    def let(self, label: str, expression: Expr, *entry: int) -> Symbol:
+    def let(self, label: str, expression: Expr, *entry: int, meaning: str = "") -> Symbol:
         """Name a quantity, so that the equations on the page stay short."""
         symbol = self._symbol(f"let_{label}", label, entry)
-        self.definitions[symbol] = expression
+        self.definitions[symbol], self.meanings[symbol] = expression, meaning
         return symbol
 
     def _symbol(self, name: str, label: str, entry: tuple[int, ...]) -> Symbol:

@@ -50,6 +50,8 @@ class Written:
     flows: list[Expr] = field(default_factory=list)
     #: The named quantities that selection gradients hold fixed.
     residents: frozenset[Symbol] = frozenset()
+    #: What the named quantities and the states are, where their author said.
+    meanings: dict[Symbol, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

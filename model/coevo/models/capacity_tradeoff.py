@@ -23,9 +23,14 @@ DELTA = Parameter(
 
 def prey_growth(s: Symbols, j: int) -> Expr:
     """Fitness is linear in 1/K, so the mean takes the harmonic mean of K exp(−(n − φ)²/2δ²)."""
-    variance = s.let("C", s.delta[j] ** 2 - s.beta[j] ** 2, j)
+    variance = s.let("C", s.delta[j] ** 2 - s.beta[j] ** 2, j, meaning="squared breadth of the mean capacity")
     peak = s.K[j] * sqrt(variance) / s.delta[j]
-    capacity = s.let("κ", peak * exp(-((s.n[j] - s.phi[j]) ** 2) / (2 * variance)), j)
+    capacity = s.let(
+        "κ",
+        peak * exp(-((s.n[j] - s.phi[j]) ** 2) / (2 * variance)),
+        j,
+        meaning="harmonic mean of the capacity",
+    )
     return s.r[j] * (1 - s.N[j] / capacity)
 
 

@@ -17,9 +17,17 @@ BETWEEN_PREDATORS = tuple(
 
 def fitness(s: Symbols) -> list[Expr]:
     eater, eaten, prey = stabilizing_selection.fitness(s)
-    variance = s.let("V", s.sigma[0] ** 2 + s.sigma[1] ** 2 + s.tau_igp**2)
-    mismatch = s.let("y", s.theta_igp + s.m[1] - s.m[0])
-    attack = s.let("b", s.alpha_igp * s.tau_igp / sqrt(variance) * exp(-(mismatch**2) / (2 * variance)))
+    variance = s.let(
+        "V",
+        s.sigma[0] ** 2 + s.sigma[1] ** 2 + s.tau_igp**2,
+        meaning="squared breadth of the attack on predator 2",
+    )
+    mismatch = s.let("y", s.theta_igp + s.m[1] - s.m[0], meaning="trait mismatch with predator 2")
+    attack = s.let(
+        "b",
+        s.alpha_igp * s.tau_igp / sqrt(variance) * exp(-(mismatch**2) / (2 * variance)),
+        meaning="mean attack rate on predator 2",
+    )
     return [eater + s.e_igp * attack * s.M[1], eaten - attack * s.M[0], prey]
 
 

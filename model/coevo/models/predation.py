@@ -7,10 +7,16 @@ from coevo.equations import Symbols
 
 def attack_rate(s: Symbols, i: int, j: int) -> Expr:
     """α exp(−(m − n − θ)²/2τ²), averaged over predator i's and prey j's normal trait distributions."""
-    variance = s.let("A", s.sigma[i] ** 2 + s.beta[j] ** 2 + s.tau[i, j] ** 2, i, j)
-    mismatch = s.let("x", s.theta[i, j] + s.n[j] - s.m[i], i, j)
+    variance = s.let(
+        "A",
+        s.sigma[i] ** 2 + s.beta[j] ** 2 + s.tau[i, j] ** 2,
+        i,
+        j,
+        meaning="squared breadth of the mean attack rate",
+    )
+    mismatch = s.let("x", s.theta[i, j] + s.n[j] - s.m[i], i, j, meaning="trait mismatch")
     peak = s.alpha[i, j] * s.tau[i, j] / sqrt(variance)
-    return s.let("a", peak * exp(-(mismatch**2) / (2 * variance)), i, j)
+    return s.let("a", peak * exp(-(mismatch**2) / (2 * variance)), i, j, meaning="mean attack rate")
 
 
 def with_predation(s: Symbols, growth: list[Expr], death: list[Expr] | None = None) -> list[Expr]:

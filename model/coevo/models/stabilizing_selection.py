@@ -19,9 +19,13 @@ GAMMA = Parameter(
 
 def prey_growth(s: Symbols, j: int) -> Expr:
     """Logistic growth at the rate ρ exp(−(n − φ)²/2γ²), averaged over the prey's traits."""
-    variance = s.let("B", s.beta[j] ** 2 + s.gamma[j] ** 2, j)
+    variance = s.let(
+        "B", s.beta[j] ** 2 + s.gamma[j] ** 2, j, meaning="squared breadth of the mean growth rate"
+    )
     peak = s.rho[j] * s.gamma[j] / sqrt(variance)
-    rate = s.let("r", peak * exp(-((s.n[j] - s.phi[j]) ** 2) / (2 * variance)), j)
+    rate = s.let(
+        "r", peak * exp(-((s.n[j] - s.phi[j]) ** 2) / (2 * variance)), j, meaning="mean prey growth rate"
+    )
     return rate * (1 - s.N[j] / s.K[j])
 
 

@@ -199,7 +199,11 @@ class _MeanFitness:
             if not averaged and self.individual[what].has(*TRAITS):
                 nodes = self.definition.nodes
                 value = Function("mean")(value, *[nodes] * (nodes != USUAL_NODES))
-            return value if value.is_Atom else s.let(label + "′" * (label in taken), value, *entry)
+            return (
+                value
+                if value.is_Atom
+                else s.let(label + "′" * (label in taken), value, *entry, meaning=f"mean {what}")
+            )
 
         predators = [[-mean("death rate", "μ", i, 0, i)] for i in s.predators]
         prey = []

@@ -15,7 +15,7 @@ from coevo.scenario.scenario import (
     start_of,
     values_of,
 )
-from coevo.scenario.typed import as_text, carried_values, with_clock_advanced, with_text
+from coevo.scenario.typed import as_text, carried_values, with_clock_advanced, with_slider, with_text
 
 __all__ = [
     "Event",
@@ -40,6 +40,7 @@ __all__ = [
     "state_changes",
     "values_of",
     "with_clock_advanced",
+    "with_slider",
     "with_species_added",
     "with_species_removed",
     "with_text",

@@ -10,9 +10,9 @@ import numpy as np
 import sympy
 from sympy import Symbol
 
-from coevo.equations import Model, Written, sized
+from coevo.equations import Model, System, Written, sized
 from coevo.errors import InputError
-from coevo.own_models import TextSystem, is_reserved, model_from_text, spelt, text_of
+from coevo.own_models import Range, TextSystem, is_reserved, model_from_text, spelt, text_of
 from coevo.scenario.events import Event, entrywise, parameters_after
 from coevo.scenario.scenario import Scenario, model_of, settings_of, values_of
 
@@ -39,26 +39,38 @@ def as_text(scenario: Scenario) -> Scenario:
             ) from None
 
 
-def with_text(
-    scenario: Scenario, text: str, values: Mapping[str, float], sliders: Mapping[str, tuple[float, float]]
-) -> Scenario:
-    """A typed scenario with other equations, and with `values` and `sliders` for any of their names.
+def with_text(scenario: Scenario, text: str, values: Mapping[str, float], *, name: str) -> Scenario:
+    """A typed scenario with other equations, and with `values` for any of their names.
 
-    The rest is kept wherever it still has a meaning.
+    The rest is kept wherever it still has a meaning. New parameters get the first sliders.
     """
-    old = model_of(scenario).system
-    assert isinstance(old, TextSystem)
-    model = sized(model_from_text(text), ())
+    old, model = model_of(scenario), sized(model_from_text(text), ())
     named = carried_values(scenario, model) | {n: v for n, v in values.items() if n in model.slots}
-    kept = {name: ends for name, ends in old.sliders if _fits(model, name, ends[0])}
-    ranges = kept | {name: ends for name, ends in sliders.items() if name in model.slots}
     events = [
         {"time": event.time, **changes}
         for event in scenario.events
         if any((changes := _still_meant(event, model)).values())
     ]
-    system = model_from_text(text, name=old.given_name, sliders=ranges)
-    return _scenario(system, named, settings_of(scenario) | {"events": events})
+    settings = settings_of(scenario) | {"events": events}
+    ranges = _ranges(_scenario(model.system, named, settings))
+    kept = {n: ends for n, ends in _ranges(scenario).items() if _fits(model, n, ends[0])}
+    ranges |= {n: (low, high) for n, (low, high) in kept.items() if low <= named[n] <= high}
+    new = [p.name for p in model.parameters if p.name not in old.slots]
+    sliders = {n: ranges[n] for n in (*new, *kept, *ranges)}
+    return _scenario(model_from_text(text, name=name, sliders=sliders), named, settings)
+
+
+def with_slider(scenario: Scenario, name: str, ends: Range) -> Scenario:
+    """A typed scenario with another range for one slider. The others stay as they are."""
+    system = model_of(scenario).system
+    assert isinstance(system, TextSystem)
+    changed = model_from_text(system.text, name=system.given_name, sliders=_ranges(scenario) | {name: ends})
+    return Scenario(changed, scenario.parameters, scenario.initial, **settings_of(scenario))
+
+
+def _ranges(scenario: Scenario) -> dict[str, Range]:
+    model = model_of(scenario)
+    return {name: model.find(name).parameter.slider for name in (*model.headline, *model.slots)}
 
 
 def with_clock_advanced(scenario: Scenario, by: float) -> Scenario:
@@ -88,9 +100,9 @@ def _still_meant(event: Event, model: Model) -> dict[str, dict[str, float]]:
     return {kind: {n: v for n, v in given.items() if _fits(model, n, v)} for kind, given in changes.items()}
 
 
-def _scenario(system: TextSystem, named: Mapping[str, float], settings: dict[str, Any]) -> Scenario:
+def _scenario(system: System, named: Mapping[str, float], settings: dict[str, Any]) -> Scenario:
     parameters, initial = (
-        {p.name: named[p.name] for p in group} for group in (system.parameters, system.starts)
+        {p.name: named[p.name] for p in group} for group in (system.parameters, system.states(()).starts)
     )
     return Scenario(system, parameters, initial, **settings)
 

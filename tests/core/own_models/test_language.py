@@ -47,6 +47,7 @@ def change(text, time=0.0, **values):
         ("sqrt((1 - x)^2)", 2),
         ("ln(x) + arctan(x) + erf(x/3)", math.log(3) + math.atan(3) + math.erf(1)),
         ("x^0.123456789 + 12^0.123456789", 3**0.123456789 + 12**0.123456789),
+        ("log(1e300) + log(1e15*1e15*x)", 330 * math.log(10) + math.log(3)),
         ("x +  # a comment\n\n  2*(x\n - 1\n)", 7),
         ("b\nb = 2*c\nc = x + 1", 8),
     ],

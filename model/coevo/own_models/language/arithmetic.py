@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 
 import sympy
-from sympy import Add, Expr, Mul, Pow, Rational, Symbol
+from sympy import Add, Expr, Float, Mul, Pow, Rational, Symbol
 
 from coevo.errors import InputError
 from coevo.own_models.individual import FUNCTIONS
@@ -14,8 +14,11 @@ MAX_POWER = 100
 #: The size of all the rates once every named quantity is written out, and how deep they may then nest.
 MAX_TERMS = 20_000
 MAX_DEPTH = 110
-# Enough to hold any float as a fraction.
-_MOST_BITS = 1200
+# Longer fractions become floats, since NumPy cannot take a function of a longer integer.
+_EXACT_BITS = 53
+_FLOAT_DIGITS = 17
+# An exact power of this many bits is still quick to work out, and is far beyond any float.
+_MOST_BITS = 60_000
 # SymPy takes an exact root by factorising, which only simple fractions keep quick.
 _SIMPLE_ROOT = 12
 _NOT_REAL = "this is not a real number: it may divide by zero, or take the root of a negative. Change it."
@@ -27,7 +30,8 @@ def number(text: str) -> Expr:
     value = float(text)
     if math.isinf(value) or (abs(value) < 1e-300 and text.lower().partition("e")[0].strip("-0.")):
         raise InputError(_TOO_LARGE)
-    return Rational(repr(value))
+    exact = Rational(repr(value))
+    return exact if _bits(exact) <= _EXACT_BITS else Float(value, _FLOAT_DIGITS)
 
 
 def apply(operation: Callable[..., Expr], *parts: Expr) -> Expr:
@@ -38,15 +42,17 @@ def apply(operation: Callable[..., Expr], *parts: Expr) -> Expr:
         for term in Add.make_args(parts[0]):
             for logarithm in term.atoms(sympy.log):
                 if _exponent(logarithm.args[0], term.as_coeff_Mul()[0]).is_Float:
-                    return sympy.exp(parts[0].evalf(17))
+                    return sympy.exp(parts[0].evalf(_FLOAT_DIGITS))
     result = operation(*parts)
-    for term in Add.make_args(result):
-        for factor in Mul.make_args(term):
-            if factor.is_number:
-                _check_number(factor)
-            elif factor.is_Pow:
-                _exponent(*factor.args)
-    return result
+    rounded = {}
+    for factor in (factor for term in Add.make_args(result) for factor in Mul.make_args(term)):
+        if factor.is_number:
+            _check_number(factor)
+            if _bits(factor) > _EXACT_BITS:
+                rounded[factor] = factor.evalf(_FLOAT_DIGITS)
+        elif factor.is_Pow:
+            _exponent(*factor.args)
+    return result.xreplace(rounded)
 
 
 def substituted(expression: Expr, values: Mapping[Symbol, Expr]) -> Expr:
@@ -95,10 +101,9 @@ def _exponent(base: Expr, power: Expr) -> Expr:
     if abs(power) > MAX_POWER and not base.is_number:
         raise InputError(f"this makes a power beyond {MAX_POWER}, which is the limit. Use a smaller one.")
     bits = max(map(_bits, (factor.as_base_exp()[0] for factor in Mul.make_args(base))))
-    if abs(power) * bits > 50 * _MOST_BITS:
+    if abs(power) * bits > _MOST_BITS:
         raise InputError(_TOO_LARGE)
-    awkward = power.is_Rational and power.q > 1 and (power.q > _SIMPLE_ROOT or bits > 64)
-    return power.evalf(17) if awkward or (base.is_number and abs(power) * bits > _MOST_BITS) else power
+    return power.evalf(_FLOAT_DIGITS) if power.is_Rational and power.q > _SIMPLE_ROOT else power
 
 
 def _bits(value: Expr) -> int:
@@ -111,5 +116,5 @@ def _check_number(value: Expr) -> None:
     approximate = value if value.is_Number else value.evalf()
     if not approximate.is_Number:
         raise InputError("this is the root or logarithm of a negative number. Change the formula.")
-    if _bits(value) > _MOST_BITS or not (value.is_zero or 1e-305 < abs(float(approximate)) < 1e305):
+    if not (value.is_zero or 1e-305 < abs(float(approximate)) < 1e305):
         raise InputError(_TOO_LARGE)

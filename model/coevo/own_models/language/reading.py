@@ -51,6 +51,7 @@ class Reading:
             list(self._sds.values()),
             list(flows.values()),
             frozenset(self.quantities.residents),
+            {self.symbols[statement.name]: statement.comment for statement in statements},
         )
 
     def _labels(self) -> dict[Symbol, str]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -87,6 +87,7 @@ class Statement:
     place: Place
     formulas: tuple[Term, ...]
     carrier: Term | None = None
+    comment: str = ""
 
 
 def parse(text: str) -> list[Statement]:
@@ -96,7 +97,8 @@ def parse(text: str) -> list[Statement]:
             f"The equations are {size:,} bytes long, over the limit of 8 kB. Shorten names and comments, "
             "or name a part that is repeated."
         )
-    return [_Parser(first, source).statement() for first, source in _sources(text)]
+    comments = [line.partition("#")[2].strip() for line in text.split("\n")]
+    return [replace(_Parser(k, source).statement(), comment=comments[k - 1]) for k, source in _sources(text)]
 
 
 def _sources(text: str) -> list[tuple[int, str]]:
@@ -168,15 +170,16 @@ class _Parser:
         kind, children = str(tree.data), tree.children
         tokens = [child for child in children if isinstance(child, str)]
         place = self._place(tokens[0].start_pos)  # type: ignore[attr-defined]
-        depth += kind in ("call", "bracket", "signed")
+        depth += kind in ("call", "bracket")
         if depth > MAX_NESTING:
             raise TextError(
                 place,
                 f"this is nested more than {MAX_NESTING} deep, which is the limit. Write it more simply.",
             )
         inner = [child for child in children if not isinstance(child, str)]
-        # An exponent nests, as in a^b^c, but its base does not.
-        parts = tuple(self._term(child, depth + (kind == "power") * k) for k, child in enumerate(inner))
+        # Signs and exponents nest without brackets too, as in --a and a^b^c.
+        unbracketed = kind in ("signed", "power") and inner[-1].data in ("signed", "power")
+        parts = tuple(self._term(child, depth + unbracketed) for child in inner)
         text = "".join(tokens).translate(_PLAIN)
         match kind:
             case "name" | "call":

@@ -97,11 +97,14 @@ def model_from_text(
 def _read(text: str) -> tuple[Reading, ValueCheck]:
     """All the work that the text decides, so that a model that is accepted is also quick to use."""
     statements = parse(text)
-    with at(statements[0].place if statements else Place(1, 1)), capped():
+    whole = statements[0].place if statements else Place(1, 1)
+    with capped(), at(whole):
         reading = Reading(statements)
-        equations = equations_of(reading.written)
-        reading.quantities.sizes.check(*equations.rates, *equations.constants.values())
-        return reading, ValueCheck(reading, equations)
+        with at(whole):
+            equations = equations_of(reading.written)
+            reading.quantities.sizes.check(*equations.rates, *equations.constants.values())
+        with at(whole):
+            return reading, ValueCheck(reading, equations)
 
 
 @lru_cache(maxsize=256)

@@ -5,6 +5,7 @@ With numbers held to a size by `arithmetic`, it bounds memory as well.
 """
 
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
@@ -13,8 +14,12 @@ from typing import Any
 from coevo.errors import InputError
 from coevo.own_models.language.syntax import Place, TextError
 
-#: A second or two of work: enough for eight predators on eight prey, or for quadrature over two traits.
+#: In all, enough for eight predators on eight prey, or for quadrature over two traits. One step, such as a
+#: mean, may take about half of that, which is a second or so.
 MAX_CALLS = 2_000_000
+_SHARE_OF_A_STEP = 0.5
+
+_building = threading.local()
 
 
 class _SpentError(BaseException):
@@ -23,16 +28,22 @@ class _SpentError(BaseException):
 
 @contextmanager
 def capped() -> Iterator[None]:
-    """Use `at` inside this, to turn spent work into a refusal."""
-    left = MAX_CALLS
+    """Inside this, do each step in `at`."""
+    spent, allowed = 0, 0.0
+
+    def begin_step() -> None:
+        nonlocal allowed
+        allowed = min(MAX_CALLS, spent + _SHARE_OF_A_STEP * MAX_CALLS)
 
     def count(frame: FrameType, event: str, argument: Any) -> None:
-        nonlocal left
-        left -= 1
+        nonlocal spent
+        spent += 1
         # Stop only where an object is about to be made, which leaves nothing half done.
-        if left < 0 and frame.f_code.co_name == "__new__" and not _importing(frame):
+        if spent > allowed and frame.f_code.co_name == "__new__" and not _importing(frame):
             raise _SpentError
 
+    _building.begin_step = begin_step
+    begin_step()
     previous = sys.gettrace()
     sys.settrace(count)
     try:
@@ -43,7 +54,8 @@ def capped() -> Iterator[None]:
 
 @contextmanager
 def at(place: Place) -> Iterator[None]:
-    """Give a place to a refusal that has none."""
+    """One step of the work. Its refusals get this place."""
+    _building.begin_step()
     try:
         yield
     except TextError:
