@@ -13,11 +13,14 @@ from coevo.scenario.scenario import model_of, values_of
 from support.reference import EXPECTED, presets_with
 
 ONE_OF_EACH = {coevo.load(name).model: name for name in reversed(coevo.presets())}
+TYPED = [name for name in coevo.presets() if model_of(coevo.load(name)).text]
 each_system = pytest.mark.parametrize("name", ONE_OF_EACH.values())
 
 
 def test_every_system_has_a_preset_and_every_reference_is_one():
-    assert set(ONE_OF_EACH) == set(SYSTEMS)
+    assert set(ONE_OF_EACH) > set(SYSTEMS)
+    assert len(TYPED) == 8
+    assert set(TYPED) <= set(ONE_OF_EACH.values())
     assert set(EXPECTED) <= set(coevo.presets())
 
 
@@ -46,10 +49,14 @@ def test_interior_equilibria_match_the_reference(name, find):
 @pytest.mark.parametrize("name", coevo.presets())
 def test_every_equilibrium_is_at_rest(name):
     scenario = coevo.load(name)
+    if not model_of(scenario).autonomous:
+        with pytest.raises(coevo.InputError, match="time"):
+            coevo.equilibria(scenario)
+        return
     problem, found = Problem.of(scenario), coevo.equilibria(scenario)
     assert found[0].kind == "extinction"
     for equilibrium in found:
-        state = np.array(list(equilibrium.state.values()))
+        state = np.array([equilibrium.state[name] for name in problem.model.states])
         assert np.abs(problem.equations.derivative(state, problem.constants)).max() < 1e-8
         assert min(state[: len(problem.present)]) >= 0
 
@@ -57,36 +64,38 @@ def test_every_equilibrium_is_at_rest(name):
 @each_system
 def test_rates_and_jacobian_follow_from_plain_differentiation_of_the_fitness(name):
     scenario = coevo.load(name)
-    problem = Problem.of(scenario)
+    problem, written = Problem.of(scenario), model_of(scenario).written
     equations, count = problem.equations, len(problem.present)
-    field = [x * w for x, w in zip(equations.state, equations.fitness, strict=False)]
-    traits = zip(equations.state[count:], equations.carriers, strict=True)
-    field += [sd**2 * equations.fitness[species].diff(trait) for trait, (species, sd) in traits]
-    matrix = sympy.Matrix(field)
-    plain = sympy.lambdify([equations.symbols.flat], [matrix, matrix.jacobian(equations.state)])
+    moving = [pair for pair in reversed(written.definitions.items()) if pair[0] not in written.residents]
+    field = [x * w for x, w in zip(equations.state, written.fitness, strict=False)] + written.flows
+    traits = zip(equations.state[len(field) :], written.carriers, strict=True)
+    field += [sd**2 * written.fitness[species].subs(moving).diff(trait) for trait, (species, sd) in traits]
+    matrix = sympy.Matrix(field).subs(list(reversed(written.definitions.items())))
+    plain = sympy.lambdify([written.flat, equations.time], [matrix, matrix.jacobian(equations.state)])
     state = np.random.default_rng(1).uniform(0.1, 0.6, len(field))
     state[:count] *= 100
-    derivative, jacobian = plain([*values_of(scenario)[: -len(field)], *state])
-    assert equations.derivative(state, problem.constants) == pytest.approx(derivative.ravel(), rel=1e-10)
-    assert equations.jacobian(state, problem.constants) == pytest.approx(jacobian, rel=1e-9, abs=1e-15)
+    derivative, jacobian = plain([*values_of(scenario)[: -len(field)], *state], 7.0)
+    assert equations.derivative(state, problem.constants, 7.0) == pytest.approx(derivative.ravel(), rel=1e-10)
+    assert equations.jacobian(state, problem.constants, 7.0) == pytest.approx(jacobian, rel=1e-9, abs=1e-15)
 
 
 @each_system
 def test_zero_stays_zero_and_the_rest_follow_plain_densities(name, engine):
     scenario = coevo.load(name)
-    scenario = scenario.replace({scenario.states[0]: 0}, t_end=20)
+    scenario = scenario.replace({model_of(scenario).populations[0]: 0}, t_end=20)
     run, problem = coevo.simulate(scenario, 5), Problem.of(scenario)
+    values = np.array([run[name] for name in problem.model.states])
     plain = solve_ivp(
-        lambda _, state: problem.equations.derivative(state, problem.constants),
+        lambda time, state: problem.equations.derivative(state, problem.constants, time),
         (0, 20),
-        run.values[:, 0],
+        values[:, 0],
         "DOP853",
         run.time,
         rtol=1e-11,
         atol=1e-12,
     )
-    assert not run.values[0].any()
-    assert run.values == pytest.approx(plain.y, rel=1e-7, abs=1e-9)
+    assert not values[0].any()
+    assert values == pytest.approx(plain.y, rel=1e-7, abs=1e-9)
 
 
 @each_system
@@ -107,7 +116,7 @@ def test_slider_corners_finish_or_say_where_and_why(name, engine):
             run = error.run
             assert f"stopped after t = {run.time[-1]:g} of" in str(error)
         assert np.isfinite(run.values).all()
-        assert (run.values[: len(model_of(scenario).populations)] >= 0).all()
+        assert all((run[name] >= 0).all() for name in model_of(scenario).populations)
     assert finished
 
 

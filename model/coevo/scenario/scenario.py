@@ -187,8 +187,10 @@ class Scenario:
             )
 
         title = f" {self.title!r}" if self.title else ""
+        events = f", {len(self.events)} event(s)" if self.events else ""
+        threshold = f", extinct_below={self.extinct_below:g}" if self.extinct_below else ""
         return (
-            f"<Scenario{title}: {self.model}, t_end={self.t_end:g}\n"
+            f"<Scenario{title}: {self.model}, t_end={self.t_end:g}{events}{threshold}\n"
             f"  parameters: {listed(self.parameters)}\n  initial: {listed(self.initial)}>"
         )
 

@@ -20,6 +20,9 @@ from coevo.scenario.scenario import Scenario, model_of, settings_of, values_of
 _NEW_VALUE, _NEW_SD = 1.0, 0.1
 # Stands for an infinite capacity that an event will set.
 _ENDLESS = 1e300
+# In a larger community, the comments that say what each name means would bury the equations.
+_MOST_SPECIES_EXPLAINED = 3
+_COMMENT_WIDTH = 58
 
 
 def as_text(scenario: Scenario) -> Scenario:
@@ -123,15 +126,33 @@ def _as_text(scenario: Scenario, *, brief: bool) -> Scenario:
         definitions={symbol: value.xreplace(endless) for symbol, value in written.definitions.items()},
     )
     names = _value_names(model, values, changed, brief)
-    text = text_of(model, written, _with_quantities(written, names, brief), tight=brief)
+    named_symbols = _with_quantities(written, names, brief)
+    text = text_of(model, written, named_symbols, tight=brief)
+    if len(model.populations) <= _MOST_SPECIES_EXPLAINED:
+        meanings = {names[k]: p.meaning for p in model.parameters for k in model.slots[p.name].flat}
+        meanings |= {named_symbols[symbol]: words for symbol, words in written.meanings.items()}
+        used = set(re.findall(r"\w+", text))
+        text += _glossary({name: words for name, words in meanings.items() if name in used})
     typed = sized(model_from_text(text), ())
 
+    title = next(iter(re.findall(r"\w[\w -]{0,50}", model.title)), "Model")
     headline = [model.find(name).slots.flat[0] for name in model.headline]
     ranges = {int(k): p.slider for p in (*model.parameters, *model.starts) for k in model.slots[p.name].flat}
     sliders = {names[k]: ranges[k] for k in (*headline, *ranges) if names[k] in typed.slots}
-    system = model_from_text(text, name=f"{model.name[:53]} edited", sliders=sliders)
+    system = model_from_text(text, name=f"{title}, edited", sliders=sliders)
     named = dict(zip(names, np.minimum(values, _ENDLESS).tolist(), strict=True))
     return _scenario(system, named, settings_of(scenario) | {"events": list(_events(scenario, names))})
+
+
+def _glossary(meanings: Mapping[str, str]) -> str:
+    lines = [""]
+    for name, words in meanings.items():
+        entry = f"{name}: {' '.join(words.split())}"
+        if lines[-1] and len(f"{lines[-1]}; {entry}") <= _COMMENT_WIDTH:
+            lines[-1] += f"; {entry}"
+        else:
+            lines.append(f"# {entry}")
+    return "\n".join(lines) + "\n"
 
 
 def _value_names(model: Model, values: Any, changed: set[int], brief: bool) -> list[str]:

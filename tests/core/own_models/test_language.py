@@ -103,6 +103,12 @@ def test_names_are_shown_as_symbols():
     ]
 
 
+def test_comments_give_meanings_only_in_plain_words():
+    model = model_from_text("N' = a + b + c + d  # hares\n# a: growth rate; b: <b>; c: x[1..3]\n# d: two\\")
+    assert [p.meaning for p in model.parameters] == ["growth rate", "parameter", "parameter", "parameter"]
+    assert model.reading.meanings["N"] == "hares"
+
+
 @pytest.mark.parametrize(
     ("rate", "population"),
     [

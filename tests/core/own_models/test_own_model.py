@@ -166,7 +166,11 @@ def test_sigmoid_run_matches_a_direct_integration(engine):
 
 def test_sigmoid_equilibrium_is_where_the_run_ends():
     scenario = scenario_of(sigmoid_model(), 20_000)
-    (stable,) = [found for found in coevo.equilibria(scenario) if found.stability == "stable"]
+    (stable,) = [
+        found
+        for found in coevo.equilibria(scenario)
+        if (found.kind, found.stability) == ("coexistence", "stable")
+    ]
     assert list(stable.state.values()) == pytest.approx(coevo.simulate(scenario).values[:, -1], rel=1e-6)
 
 
@@ -256,6 +260,8 @@ def declared(name, **options):
         ({"growth": lambda n: n * math.nan}, "finite real"),
         ({"growth": lambda m: m}, "belongs to the prey alone"),
         ({"growth": lambda N: N}, "densities and trait variation"),
+        ({"growth": lambda prey: prey}, "depend on densities.*model_from_text"),
+        ({"growth": lambda t: t}, "cannot depend on time.*model_from_text"),
         ({"growth": lambda gama: gama}, "Did you mean gamma"),
         ({"growth": lambda *values: 1}, "Name each"),
         ({"growth": 0.5}, "not a function"),
@@ -315,6 +321,8 @@ def test_a_model_survives_pickling_and_files(tmp_path):
     assert pickle.loads(pickle.dumps(scenario)) == scenario
     coevo.save(scenario, tmp_path / "own.toml")
     assert coevo.load(tmp_path / "own.toml", model=model) == scenario
+    with pytest.raises(InputError, match=r"\[model\] table.*model_from_text.*load\(path, model="):
+        coevo.load(tmp_path / "own.toml")
 
     worker = (
         "import pickle, sys, coevo; scenario = pickle.load(sys.stdin.buffer);"

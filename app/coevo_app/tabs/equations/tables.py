@@ -20,26 +20,30 @@ from coevo_app.ui.page import Page
 def tables(page: Page) -> list[Node]:
     model = model_of(page.scenario)
     starts = model.starts if model.count else [model.find(name).parameter for name in model.shown]
-    found = {
-        "What changes": _values(page, "States", "At the start", list(starts)),
-        "Parameters": _values(page, "Parameters", "Value", list(model.parameters)),
-        "Worked out from these": _quantities(page),
-    }
-    return [h("section.stack", h("h3", title), body) for title, body in found.items() if body]
+
+    def section(title: str, body: Node | None) -> list[Node]:
+        return [h("h3", title), body] if body else []
+
+    states = section("What changes", _values(page, "States", "Start", list(starts)))
+    parameters = section("Parameters", _values(page, "Parameters", "Value", list(model.parameters)))
+    return [h(".stack", states, section("Worked out on the way", _quantities(page))), h(".stack", parameters)]
 
 
 def _values(page: Page, caption: str, heading: str, described: list[Parameter]) -> Node | None:
     model = model_of(page.scenario)
-    typed, rows = model.text is not None, []
-    meanings = [_meaning(model, parameter) for parameter in described]
-    for parameter, words in zip(described, meanings, strict=True):
-        row: list[Child] = [symbols(parameter.symbol), *[words] * any(meanings)]
-        if typed:
-            rows.append([*row, *_fields(page, parameter)])
+    rows: list[list[Child]] = []
+    for parameter in described:
+        symbol, words = symbols(parameter.symbol), _meaning(model, parameter)
+        if model.text is None:
+            rows.append([symbol, words, h("code", parameter.name), listed(page.scenario[parameter.name])])
         else:
-            rows.append([*row, h("code", parameter.name), listed(page.scenario[parameter.name])])
-    rest = [heading, "Slider from", "to"] if typed else ["Name in files", heading]
-    return table(caption, ["Symbol", *["Meaning"] * any(meanings), *rest], rows) if rows else None
+            rows.append([[symbol, " ", h("span.note", words)], *_fields(page, parameter)])
+    header = ["Symbol", "Meaning", "Name in files", heading]
+    return (
+        table(caption, ["Name", heading, "Slider from", "to"] if model.text else header, rows)
+        if rows
+        else None
+    )
 
 
 def _meaning(model: Model, parameter: Parameter) -> str:
@@ -87,8 +91,7 @@ def _worked_out(model: Model) -> tuple[list[tuple[str, str]], Callable[[Array], 
     ]
     for k, name in enumerate(model.populations):
         if name.endswith("_1") if model.count else any(trait.carrier == name for trait in model.traits):
-            whose = state_name(name, model)
-            words = f"mean fitness of {whose}: its growth per individual"
+            words = f"mean fitness of {state_name(name, model)}"
             rows.append((fitness_label(model, k), words, equations.fitness[k]))
     at = vectorize([written.flat, [equations.time]], [value for _, _, value in rows])
     return [(label, words) for label, words, _ in rows], lambda values: at(values, np.zeros(1))

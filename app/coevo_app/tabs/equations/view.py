@@ -20,7 +20,7 @@ def equations_tab(page: Page) -> Node:
         ".stack.equations",
         _left_behind(page),
         _built_in(page) if model.text is None else _typed(page),
-        h(".columns.spaced", tables(page)),
+        h(".columns.spaced.symbols", tables(page)),
         h("p.note", engine_note()),
     )
 

@@ -32,7 +32,7 @@ def described_values(reading: Reading) -> list[Parameter]:
             Parameter(
                 name,
                 label_of(name),
-                roles[0] if roles else "parameter",
+                reading.meanings.get(name, roles[0] if roles else "parameter"),
                 per="one",
                 slider=(0, 1),
                 domain="non-negative" if roles else "real",

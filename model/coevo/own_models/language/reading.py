@@ -25,8 +25,8 @@ _LONGEST_NAME = 60
 class Reading:
     """What a text means: `parameters` and the states by kind, and the `written` rates."""
 
-    def __init__(self, statements: list[Statement]) -> None:
-        self.statements, self.quantities = statements, Quantities()
+    def __init__(self, statements: list[Statement], meanings: dict[str, str]) -> None:
+        self.statements, self.meanings, self.quantities = statements, meanings, Quantities()
         self._declared = _declarations(statements)
         rates, traits = ([s for s in statements if s.kind == kind] for kind in ("rate", "trait"))
         self.parameters = _parameters(statements, self._declared)
@@ -51,7 +51,7 @@ class Reading:
             list(self._sds.values()),
             list(flows.values()),
             frozenset(self.quantities.residents),
-            {self.symbols[statement.name]: statement.comment for statement in statements},
+            {symbol: meanings.get(name, "") for name, symbol in self.symbols.items()},
         )
 
     def _labels(self) -> dict[Symbol, str]:

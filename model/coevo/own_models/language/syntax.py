@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -43,6 +43,8 @@ _PLAIN = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈�
 # A formula goes on over a line break that comes before or after an operator.
 _UNFINISHED = re.compile(r"[-+*/^(,−–×·⋅]\s*$")
 _CONTINUING = re.compile(r"\s*[-+*/^)−–×·⋅]")
+# A meaning goes into labels and exports, so it is plain words and nothing else.
+_WORDS = r"\w[\w ,.'’()-]{0,59}"
 _LINES = "Write X' = ... for a state, name = ... for a quantity, or x evolves in X, genetic sd G."
 
 
@@ -87,7 +89,6 @@ class Statement:
     place: Place
     formulas: tuple[Term, ...]
     carrier: Term | None = None
-    comment: str = ""
 
 
 def parse(text: str) -> list[Statement]:
@@ -97,8 +98,18 @@ def parse(text: str) -> list[Statement]:
             f"The equations are {size:,} bytes long, over the limit of 8 kB. Shorten names and comments, "
             "or name a part that is repeated."
         )
-    comments = [line.partition("#")[2].strip() for line in text.split("\n")]
-    return [replace(_Parser(k, source).statement(), comment=comments[k - 1]) for k, source in _sources(text)]
+    return [_Parser(first, source).statement() for first, source in _sources(text)]
+
+
+def glossary(text: str, statements: list[Statement]) -> dict[str, str]:
+    """What the comments say that names mean: one such as `K: capacity; r: growth rate`, or one after a line."""
+    comments = [line.partition("#")[2] for line in text.split("\n")]
+    found = {}
+    for statement in statements:
+        if re.fullmatch(_WORDS, comment := comments[statement.place.line - 1].strip()):
+            found[statement.name] = comment
+    entries = (re.fullmatch(rf"(\w+) ?: ({_WORDS})", part.strip()) for c in comments for part in c.split(";"))
+    return found | {entry[1]: entry[2] for entry in entries if entry}
 
 
 def _sources(text: str) -> list[tuple[int, str]]:

@@ -13,7 +13,7 @@ from coevo.own_models.language.checking import ValueCheck
 from coevo.own_models.language.describing import described_values, never_zero_names
 from coevo.own_models.language.reading import Reading
 from coevo.own_models.language.sliders import Range, checked_ranges, suggested, with_range
-from coevo.own_models.language.syntax import Place, parse
+from coevo.own_models.language.syntax import Place, glossary, parse
 from coevo.own_models.language.work import at, capped
 
 _Ranges = tuple[tuple[str, Range], ...]
@@ -99,7 +99,7 @@ def _read(text: str) -> tuple[Reading, ValueCheck]:
     statements = parse(text)
     whole = statements[0].place if statements else Place(1, 1)
     with capped(), at(whole):
-        reading = Reading(statements)
+        reading = Reading(statements, glossary(text, statements))
         with at(whole):
             equations = equations_of(reading.written)
             reading.quantities.sizes.check(*equations.rates, *equations.constants.values())
