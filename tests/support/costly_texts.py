@@ -33,5 +33,5 @@ COSTLY = {
         "N' = N*mean(" + "*".join(f"(p{k} + exp({k + 1}*x^2))" for k in range(40)) + ")" + _TRAITS,
         "more work",
     ),
-    "a long product": ("N' = N*" + "*".join(f"(x+{k})" for k in range(900)) + _TRAITS, "more work"),
+    "a long product": ("N' = N*" + "*".join(f"(x+{k})" for k in range(400)) + _TRAITS, "over 20,000 terms"),
 }

@@ -19,7 +19,8 @@ extend(({ root, signal, act }) => {
   const listen = (type, listener) =>
     root.addEventListener(
       type,
-      (event) => event.target instanceof HTMLTextAreaElement && event.target.matches(EDITOR) && listener(event.target, event),
+      (event) =>
+        event.target instanceof HTMLTextAreaElement && event.target.matches(EDITOR) && listener(event.target, event),
       { signal },
     );
 

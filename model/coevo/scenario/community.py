@@ -33,7 +33,8 @@ def _with_members(scenario: Scenario, guild: str, members: list[int]) -> Scenari
     followed = ((event.time, _followed(model, event, guild, members)) for event in scenario.events)
     events = [{"time": time, **changes} for time, changes in followed if any(changes.values())]
     initial = {start.name: named.pop(start.name) for start in model.starts}
-    return Scenario(model.system, named, initial, **settings_of(scenario) | {"events": events})
+    settings: dict[str, Any] = settings_of(scenario) | {"events": events}
+    return Scenario(model.system, named, initial, **settings)
 
 
 def _followed(model: Model, event: Event, guild: str, members: list[int]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from sympy import Symbol
 
 from coevo.equations import Model, System, Written, sized
 from coevo.errors import InputError
+from coevo.limits import MAX_PARAMETERS
 from coevo.own_models import Range, TextSystem, is_reserved, model_from_text, spelt, text_of
 from coevo.scenario.events import Event, entrywise, parameters_after
 from coevo.scenario.scenario import Scenario, model_of, settings_of, values_of
@@ -30,16 +32,16 @@ def as_text(scenario: Scenario) -> Scenario:
     model = model_of(scenario)
     if model.text is not None:
         return scenario
+    if model.first_state <= MAX_PARAMETERS:
+        with suppress(InputError):
+            return _as_text(scenario, brief=False)
     try:
-        return _as_text(scenario, brief=False)
-    except InputError:
-        try:
-            return _as_text(scenario, brief=True)
-        except InputError as error:
-            raise InputError(
-                f"This model of {len(model.populations)} species is too large to edit as text. Remove some "
-                f"species first. ({getattr(error, 'reason', error)})"
-            ) from None
+        return _as_text(scenario, brief=True)
+    except InputError as error:
+        raise InputError(
+            f"This model of {len(model.populations)} species is too large to edit as text. Remove some "
+            f"species first. ({getattr(error, 'reason', error)})"
+        ) from None
 
 
 def with_text(scenario: Scenario, text: str, values: Mapping[str, float], *, name: str) -> Scenario:
@@ -174,7 +176,8 @@ def _value_names(model: Model, values: Any, changed: set[int], brief: bool) -> l
 def _with_quantities(written: Written, values: list[str], brief: bool) -> dict[Symbol, str]:
     """Every symbol's name. Quantities that come out the same get the same one."""
     names = dict(zip(written.flat, values, strict=True))
-    renamed, seen = {symbol: Symbol(name) for symbol, name in names.items()}, {}
+    renamed = {symbol: Symbol(name) for symbol, name in names.items()}
+    seen: dict[sympy.Expr, str] = {}
     for symbol, value in written.definitions.items():
         name = re.sub(r"\W", "", spelt(written.labels[symbol]).replace(",", "_"))
         name = name.replace("_", "", brief)

@@ -67,6 +67,7 @@ def test_gradients_are_derived_and_odd_names_stay_text():
     assert all(name in shown[0].text for name in ("frac", "a__b", "left", "猫"))
 
 
+@pytest.mark.slow
 def test_a_built_in_model_is_edited_applied_and_undone():
     with Offline(tab="equations") as page:
         text = shown_text(page.act("equations:edit")).replace("a*e*prey", "a*e*prey/(1 + h*a*prey)")

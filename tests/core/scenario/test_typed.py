@@ -77,11 +77,9 @@ def test_new_text_keeps_what_still_has_a_meaning():
     old = with_slider(coevo.load("rosenzweig-macarthur").replace(h=-1, events=events), "K", (3, 30))
     text = "hare' = hare*(a*b - hare/K + new)\nfox' = -fox\na evolves in hare, genetic sd h"
     changed = with_text(old, text, {"new": 300, "gone": 1}, name="")
-    assert {**changed.parameters, **changed.initial} == {
-        **{"b": 2, "K": 4, "new": 300, "h": 0.1},
-        **{"hare": 0.01, "fox": 1, "a": 1},
-    }
+    assert changed.parameters == {"b": 2, "K": 4, "new": 300, "h": 0.1}
+    assert changed.initial == {"hare": 0.01, "fox": 1, "a": 1}
     assert [event.table() for event in changed.events] == [{"time": 2, "set": {"K": 5}}]
     model = model_of(loads(dumps(changed)))
-    assert model.headline == ("new", "K", "b")
+    assert model.headline == ("new", "K", "h")
     assert [model.find(name).parameter.slider for name in ("new", "K")] == [(0, 1000), (3, 30)]

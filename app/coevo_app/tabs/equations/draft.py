@@ -39,15 +39,15 @@ def draft(page: Page) -> str | None:
 
 
 def set_draft(page: Page, text: str | None) -> None:
-    running = model_of(page.scenario).text or ""
-    texts = drafts(page).texts
-    texts.pop(running, None)
-    if text is not None and text != running:
-        texts[running] = text
-    else:
-        drafts(page).readable = None
-    fits = running in texts and len(texts[running]) <= MAX_TEXT_BYTES
-    page.set_view(_IN_LINK, text if fits else None)
+    kept, running = drafts(page), model_of(page.scenario).text or ""
+    kept.texts.pop(running, None)
+    page.set_view(_IN_LINK, None)
+    if text is None or text == running:
+        kept.readable = None
+        return
+    kept.texts[running] = text
+    if len(text) <= MAX_TEXT_BYTES:
+        page.set_view(_IN_LINK, text)
 
 
 def left_behind(page: Page) -> str | None:

@@ -17,7 +17,7 @@ _WORTH_FACTORING = 80
 def name(label: str) -> str:
     """Words are upright, so that they do not read as products of letters."""
     stem, _, subscript = label.partition("_")
-    if not (stem and subscript):
+    if not (stem and subscript) or "_" in subscript:
         return _word(label)
     return f"{_word(stem)}_{{{','.join(map(_word, subscript.split(',')))}}}"
 
@@ -26,7 +26,7 @@ def _word(text: str) -> str:
     return text if text.isdecimal() or (len(text) == 1 and text.isalpha()) else rf"\text{{{text}}}"
 
 
-class _Printer(LatexPrinter):  # type: ignore[misc]
+class _Printer(LatexPrinter):
     def _as_ordered_terms(self, expression: Expr, order: Any = None) -> list[Expr]:
         return positive_first(expression.args)
 

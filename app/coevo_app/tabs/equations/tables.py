@@ -1,6 +1,6 @@
 """What each symbol in the equations means, and its value."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
 
@@ -102,7 +102,7 @@ def _quantities(page: Page) -> Node | None:
     if not described:
         return None
     explained = any(words for _, words in described)
-    rows = (
+    rows: Iterator[list[Child]] = (
         [symbols(label), *[words] * explained, number(value, 6).replace("nan", "–")]
         for (label, words), value in zip(described, at(values_of(page.scenario)).tolist(), strict=True)
     )

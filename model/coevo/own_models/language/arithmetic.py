@@ -84,7 +84,9 @@ class Sizes:
             if not _is_computable(expression):
                 raise InputError(_NOT_REAL)
             parts = [(0, 0), *map(self._measure, expression.args)]
-            self._known[expression] = (1 + sum(p[0] for p in parts), 1 + max(p[1] for p in parts))
+            # The derivative of a product grows with the square of its length.
+            own = sum(bool(part.args) for part in expression.args) ** 2 // 4 if expression.is_Mul else 0
+            self._known[expression] = (1 + own + sum(p[0] for p in parts), 1 + max(p[1] for p in parts))
         return self._known[expression]
 
 

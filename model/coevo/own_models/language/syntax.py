@@ -102,7 +102,7 @@ def parse(text: str) -> list[Statement]:
 
 
 def glossary(text: str, statements: list[Statement]) -> dict[str, str]:
-    """What the comments say that names mean: one such as `K: capacity; r: growth rate`, or one after a line."""
+    """What names mean, from comments such as `K: capacity; r: growth rate` or one after a definition."""
     comments = [line.partition("#")[2] for line in text.split("\n")]
     found = {}
     for statement in statements:

@@ -15,7 +15,7 @@ def positive_first(terms: tuple[Expr, ...] | list[Expr]) -> list[Expr]:
     return sorted(terms, key=lambda term: term.could_extract_minus_sign())
 
 
-class _Printer(StrPrinter):  # type: ignore[misc]
+class _Printer(StrPrinter):
     def _as_ordered_terms(self, expression: Expr, order: Any = None) -> list[Expr]:
         return positive_first(sorted(expression.args, key=lambda term: (not term.is_number, str(term))))
 
