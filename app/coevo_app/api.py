@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     import plotly.graph_objects
 
 _SETTINGS = ("t_end", "evolution", "extinct_below")
+_AFTER_EDITS = ("densities", "variables", "traits", "phase", "regions", "web", "selection")
 
 Source = Scenario | str | os.PathLike[str]
 
@@ -60,7 +61,7 @@ def explore(
     """The dashboard, on a scenario, a preset's name, a file or a link. Its `scenario` is the one on show.
 
     With `controls` (names of values, "t_end", "evolution" or "extinct_below") or `show` ("verdict",
-    "timeline", plots or tabs), it is a small view of just those.
+    "timeline", "averages", plots or tabs), it is a small view of just those.
     `view` sets display options, such as {"log": True}.
     """
     work = _work(scenario, view)
@@ -69,7 +70,9 @@ def explore(
     model = model_of(work.scenario)
     controls = model.headline if controls is None else _names(controls)
     knobs = [name if name in _SETTINGS else model.find(name).name for name in controls]
-    parts = [match_name(name, shell.parts_of(work.scenario), "part") for name in _names(show or ["explore"])]
+    # An edit of a text model may yet give it what these show.
+    known = [*shell.parts_of(work.scenario), *(_AFTER_EDITS if model.text is not None else ())]
+    parts = [match_name(name, known, "part") for name in _names(show or ["explore"])]
     return Dashboard(work, partial(shell.focused, list(dict.fromkeys(knobs)), parts), whole_page=False)
 
 

@@ -138,8 +138,12 @@ def test_pinned_runs_list_only_what_differs_with_their_outcomes():
         ]
         assert [row[:3] for row in rows] == [
             ["Run", "d", "In the long run"],
-            ["Now", "0.5", "a steady state; predator dies out"],
-            ["Pin\u00a01", "0.025", "cycles with period 863.4; all species persist"],
+            ["Now", "0.5", "a steady state; the predator dies out"],
+            [
+                "Pin\u00a01",
+                "0.025",
+                "cycles with period 863.4, in which the densities peak about every 432; all species persist",
+            ],
         ]
         assert page.act("restore:1").page.scenario == FIG8
 

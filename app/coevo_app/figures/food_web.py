@@ -7,6 +7,7 @@ import numpy as np
 from coevo.analysis.food_web import Link
 from coevo.arrays import Array
 from coevo.equations import Model
+from coevo.scenario import Scenario, model_of
 from coevo_app.figures import style
 from coevo_app.figures.series import MOST_LISTED
 from coevo_app.figures.style import Figure, Trace
@@ -15,8 +16,9 @@ from coevo_app.figures.style import Figure, Trace
 _HEAD_AT = 0.7
 
 
-def food_web(model: Model, densities: Mapping[str, float], links: Sequence[Link]) -> Figure:
+def food_web(scenario: Scenario, densities: Mapping[str, float], links: Sequence[Link]) -> Figure:
     """Eaters above their food, with arrows to the eater. Widths are attack rates; areas, densities."""
+    model = model_of(scenario)
     places, traces = _places(model, links), []
     strongest = max((link.attack for link in links), default=1.0)
     # Links of one width share a trace: a hundred traces would be slow to draw.
@@ -29,9 +31,9 @@ def food_web(model: Model, densities: Mapping[str, float], links: Sequence[Link]
     commonest = max(densities.values()) or 1.0
     for name, (x, y) in places.items():
         look, size = style.look(name, model), 9 + 23 * (densities[name] / commonest) ** 0.5
-        words = style.state_name(name, model)
+        words = style.state_label(name, scenario)
         if len(places) > MOST_LISTED:
-            words = words.rpartition(" ")[2]
+            words = style.state_name(name, model).rpartition(" ")[2]
         # Names go above the top row and below the bottom one. Between them, links leave only the side free.
         beside: Trace = {"textposition": "middle right"} if 0 < y < 1 else {}
         spot = ([x + 0.045], [y]) if beside else ([x], [y + (0.23 if y else -0.23)])

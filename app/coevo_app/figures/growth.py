@@ -31,7 +31,7 @@ def phase_line(run: Run, equilibria: Sequence[Equilibrium], now: float | None) -
     if now is not None:
         at = [run[name][row_at(run, now)]]
         traces.append(style.markers(at, [0], style.ORANGE, symbol="diamond", size=13, name="now"))
-    words = style.state_name(name, model)
+    words = style.state_label(name, run.scenario)
     return style.figure(
         traces,
         style.axis(words, (grid[0], grid[-1])),

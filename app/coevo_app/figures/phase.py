@@ -54,7 +54,9 @@ def phase_plane(
         pinned = [e for e in central if not _slides_along(e, name)]
         span = style.extent(*(trace[side] for trace in traces), _coordinates(pinned, name, logged))
         axes.append(
-            state_axis(style.state_name(name, model), span, density=name in model.populations, log=log)
+            state_axis(
+                style.state_label(name, run.scenario), span, density=name in model.populations, log=log
+            )
         )
     if {x, y}.isdisjoint(model.populations):
         traces += _equilibrium_lines(equilibria, x, y)

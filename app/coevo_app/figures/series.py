@@ -37,7 +37,9 @@ class Ghost(NamedTuple):
     @property
     def key(self) -> Trace:
         """Its entry in a legend."""
-        return style.line([], [], style.GREY, dash=self.dash, width=GHOST["width"], name=self.name)
+        return style.line(
+            [], [], style.GREY, dash=self.dash, width=GHOST["width"], name=style.marked_up(self.name)
+        )
 
 
 def plotted(run: Run, state: str, log: bool) -> Array:
@@ -123,9 +125,12 @@ def _band(run: Run, name: str, sd: Array) -> tuple[Array, Array]:
 
 
 def densities(
-    run: Run, *, log: bool = False, ghosts: Sequence[Ghost] = (), now: float | None = None
+    run: Run, *, log: bool = False, ghosts: Sequence[Ghost] = (), now: float | None = None, top: float = 0
 ) -> Figure:
+    """The axis reaches at least to the density `top`."""
     traces, span = _curves(run, model_of(run.scenario).populations, log, ghosts, now)
+    if top:
+        span = span[0], max(span[1], np.log10(top) if log else top)
     return _over_time(run, traces, state_axis("density", span, density=True, log=log))
 
 
@@ -185,7 +190,8 @@ def caption(run: Run, names: Sequence[str]) -> str:
 
 def _curve(run: Run, name: str, log: bool, shares: Array, now: float | None, *, listed: bool) -> list[Trace]:
     model, (drawn, full) = model_of(run.scenario), _presence(run, name)
-    whole, look, label = plotted(run, name, log), style.look(name, model), style.curve_name(name, model)
+    whole, look = plotted(run, name, log), style.look(name, model)
+    label = style.plain(style.curve_name(name, run.scenario))
     values, kept = np.where(full, whole, np.nan), _kept(whole, full)
     fades = _rare_below(run) if name in model.states[model.first_trait :] else 0
     line = partial(style.line, run.time[kept], colour=look.colour, width=look.width, dash=look.dash)
@@ -225,7 +231,12 @@ def _hover(values: Array, log: bool) -> Trace:
 
 def _over_time(run: Run, traces: list[Trace], y: dict[str, Any]) -> Figure:
     return mark_unfinished(
-        style.figure(traces, style.axis("time", (0, run.scenario.t_end), exact=True), y), run
+        style.figure(
+            traces,
+            style.axis(style.plain(style.time_words(run.scenario)), (0, run.scenario.t_end), exact=True),
+            y,
+        ),
+        run,
     )
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from coevo.arrays import Array
 from coevo.equations import Model
+from coevo.scenario import Scenario, model_of
 from coevo_app.figures.ticks import log_ticks, power_ticks
 
 Figure = dict[str, Any]
@@ -102,24 +103,46 @@ def _looks(model: Model) -> dict[str, Look]:
     return looks
 
 
-def state_name(state: str, model: Model | Iterable[str]) -> str:
-    """A state in words, as plain text. `prey_trait_2` is "prey 2 trait", or "prey trait" with one prey.
+def names_of(scenario: Scenario) -> dict[str, str]:
+    return {}
 
-    In a model without guilds the names are the user's own, and stay.
+
+def state_name(state: str, of: Scenario | Model | Iterable[str]) -> str:
+    """A state in words, as plain text. A scenario's `[names]` come first, and they are the user's own text.
+
+    Otherwise `prey_trait_2` is "prey 2 trait", or "prey trait" with one prey. A text model's names stay.
     """
+    given, model = (names_of(of), model_of(of)) if isinstance(of, Scenario) else ({}, of)
+    if state in given:
+        return given[state]
     if isinstance(model, Model) and not model.count:
         return unmarked(model.find(state).symbol)
     guild, *trait, number = state.split("_")
+    if trait and f"{guild}_{number}" in given:
+        return f"trait of {given[f'{guild}_{number}']}"
     states = model.states if isinstance(model, Model) else model
     return " ".join([guild, *[number] * (f"{guild}_2" in states), *trait])
 
 
-def curve_name(state: str, model: Model) -> str:
+def state_label(state: str, scenario: Scenario) -> str:
+    """The same for a figure, where plotly would read markup in it."""
+    return plain(state_name(state, scenario))
+
+
+def curve_name(state: str, scenario: Scenario) -> str:
     """A state among others of its kind, as in a legend. There, a guild's trait goes by its carrier."""
+    model = model_of(scenario)
     carrier = next((trait.carrier for trait in model.traits if trait.name == state), None)
-    if carrier is None or model.count:
-        return state_name(carrier or state, model)
-    return f"{state_name(state, model)} of {state_name(carrier, model)}"
+    if carrier is None or state in names_of(scenario):
+        return state_name(state, scenario)
+    whose = state_name(carrier, scenario)
+    return whose if model.count else f"{state_name(state, scenario)} of {whose}"
+
+
+def time_words(scenario: Scenario) -> str:
+    """The word time, with its unit if the scenario names one."""
+    unit = names_of(scenario).get("time")
+    return f"time ({unit})" if unit else "time"
 
 
 def faint(colour: str, opacity: float) -> str:
@@ -201,6 +224,7 @@ def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **layo
     legend = {
         "orientation": "h",
         "x": 0,
+        "font": {"size": 11},
         "y": 1,
         "yref": "container",
         "yanchor": "top",

@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 from coevo import Scenario
 from coevo.scenario import events_of, extinct_below_of, model_of
 from coevo_app.figures.series import Ghost
-from coevo_app.figures.style import marked_up
 from coevo_app.page import results
 from coevo_app.page.evolution import evolving_twin
 from coevo_app.page.words import event_words, listed
-from coevo_app.ui.page import Page
+from coevo_app.ui.page import Page, same_values
 
 _PIN_DASHES = ("dash", "dot", "dashdot", "longdash", "longdashdot", "solid")
 # A legend has room for this many pins with a value each, and for a value this long.
@@ -57,15 +56,19 @@ def _pin_name(page: Page, rank: int, pin: Scenario) -> str:
         return name
     # The speed ratio is only another way to say σ_G.
     more = ", …" * (len(set(apart) - {"σ_G/β_G"}) > 1)
-    return f"{name}: {marked_up(apart[0])} = {own[apart[0]]}{more}"
+    return f"{name}: {apart[0]} = {own[apart[0]]}{more}"
 
 
 def _others(page: Page) -> Iterator[tuple[Scenario, str, str, dict[str, object] | None]]:
     """Each scenario, its name, its dash, and how it follows from the page's own if it does."""
     if twin := evolving_twin(page):
         yield twin, "with evolution", "solid", page.view["evolution"]
-    if events_of(page.scenario):
-        yield page.scenario.replace(events=[]), "if left alone", "solid", {"events": []}
+    alone = page.scenario.replace(events=[]) if events_of(page.scenario) else None
+    if alone:
+        yield alone, "if left alone", "solid", {"events": []}
+    drawn = [one for one in (page.scenario, twin, alone) if one]
+    if page.keeps_before and not any(same_values(page.work.origin, one) for one in drawn):
+        yield page.work.origin, "before", "dash" if twin or alone else "solid", None
     for rank, (pin, dash) in enumerate(zip(page.work.pins, _PIN_DASHES, strict=False), 1):
         yield pin, _pin_name(page, rank, pin), dash, None
 

@@ -138,7 +138,7 @@ def _change_editor(page: Page, index: int, event: Event, kind: str, name: str) -
                 raise InputError(f"A share of {percent:g}% cannot be removed. Give one from 0 to 100.")
             swap({name: round(1 - percent / 100, 12)})
 
-        species = {one: state_name(one, model) for one in model.populations}
+        species = {one: state_name(one, scenario) for one in model.populations}
         which = menu("Species to remove a share of", species, lambda other: {other: value})
         return slider(
             page,

@@ -30,7 +30,9 @@ def _course(run: Run, name: str) -> str:
     first, low, high, last = (
         number(v, scale=scale) for v in (values[0], values.min(), values.max(), values[-1])
     )
-    return f"{state_name(name, model)} starts at {first}, ranges from {low} to {high} and ends at {last}"
+    return (
+        f"{state_name(name, run.scenario)} starts at {first}, ranges from {low} to {high} and ends at {last}"
+    )
 
 
 def _summary(run: Run, names: Sequence[str]) -> str:
@@ -50,7 +52,9 @@ def _time_plot(
 
 def densities(page: Page, now: float | None = None) -> Node:
     run, names = results.drawn(page).run, model_of(page.scenario).populations
-    figure = series.densities(run, log=page.flag("log"), ghosts=ghosts(page), now=moment(page, now))
+    figure = series.densities(
+        run, log=page.flag("log"), ghosts=ghosts(page), now=moment(page, now), top=page.number("top", 0, 0)
+    )
     return _time_plot(page, "densities", "Densities", figure, names, view_checkbox(page, "log", "log scale"))
 
 
@@ -84,7 +88,9 @@ def _phase_line(page: Page, now: float | None) -> Node:
     def start_at(value: float, _: float) -> None:
         page.set({name: max(value, 0) if model.populations else value})
 
-    summary = f"The rate of change of {state_name(name, model)} against itself. {_summary(run, [name])}"
+    summary = (
+        f"The rate of change of {state_name(name, page.scenario)} against itself. {_summary(run, [name])}"
+    )
     hint = "It rises where the curve is above 0. Click to set the start."
     return plot(
         page, "phase", "Phase line", series.mark_unfinished(figure, run), summary, pick=start_at, hint=hint
@@ -103,7 +109,7 @@ def phase_plane(page: Page, now: float | None = None) -> Node:
     if (plane := page.choice("plane", options)) in planes:
         x, y = planes[plane]
     else:
-        names = {state: state_name(state, model) for state in model.shown}
+        names = {state: state_name(state, page.scenario) for state in model.shown}
         x = page.choice("phase-x", names, planes.get("densities", model.shown)[0])
         others = {state: words for state, words in names.items() if state != x}
         y = page.choice("phase-y", others)
@@ -130,7 +136,8 @@ def phase_plane(page: Page, now: float | None = None) -> Node:
     figure = phase.phase_plane(
         result.run, x, y, log=log, equilibria=equilibria, ghosts=ghosts(page), now=moment(page, now)
     )
-    summary = f"{state_name(y, model)} against {state_name(x, model)}. {_summary(result.run, [x, y])}"
+    against = " against ".join(state_name(name, page.scenario) for name in (y, x))
+    summary = f"{against}. {_summary(result.run, [x, y])}"
     return plot(
         page,
         "phase",
@@ -150,9 +157,9 @@ def web(page: Page, swap: Child = None) -> Node:
     row = -1 if time is None else series.row_at(run, time)
     state = series.state_at(run, row)
     attacks = links(series.scenario_at(run.scenario, run.time[row]), state, run.time[row])
-    figure = food_web(model, dict(zip(model.populations, state.tolist(), strict=False)), attacks)
+    figure = food_web(run.scenario, dict(zip(model.populations, state.tolist(), strict=False)), attacks)
     summary = "; ".join(
-        f"{state_name(link.eater, model)} attacks {state_name(link.eaten, model)} "
+        f"{state_name(link.eater, page.scenario)} attacks {state_name(link.eaten, page.scenario)} "
         f"at rate {number(link.attack, 2)}"
         for link in sorted(attacks, key=lambda link: -link.attack)[:_MOST_SUMMARISED]
     )

@@ -2,11 +2,13 @@
 
 import math
 
+from coevo import Scenario
 from coevo.equations import Target
 from coevo.scenario import cautions, model_of
+from coevo_app.figures.style import names_of
 from coevo_app.page import about, experiments
 from coevo_app.page.evolution import evolution_switch
-from coevo_app.page.words import meaning
+from coevo_app.page.words import meaning_in
 from coevo_app.ui.controls import checkbox, select, slider
 from coevo_app.ui.nodes import Child, Node, h, symbols
 from coevo_app.ui.page import Page
@@ -20,8 +22,10 @@ _OTHER_CONTROLS = {
 }
 
 
-def _whose(target: Target) -> str:
+def _whose(scenario: Scenario, target: Target) -> str:
     """Short enough for a narrow menu: "pred. 2", or "1 on 2" for predator 1 on prey 2."""
+    if own := names_of(scenario).get(f"{target.parameter.per}_{target.entry[0] + 1}"):
+        return own
     numbers = " on ".join(str(index + 1) for index in target.entry)
     return {"predator": "pred. ", "prey": "prey ", "species": "sp. "}.get(target.parameter.per, "") + numbers
 
@@ -32,7 +36,14 @@ def parameter_slider(page: Page, name: str, *, key: str | None = None) -> Node:
         return _slider(page, name, key)
     # Most sliders are the same from one frame to the next.
     value, entry = page.scenario[name], page.view.get(f"entry:{name}")
-    state = (model_of(page.scenario), name, repr(value), repr(entry), page.dragging)
+    state = (
+        model_of(page.scenario),
+        name,
+        repr(value),
+        repr(entry),
+        page.dragging,
+        *names_of(page.scenario).items(),
+    )
     return page.cached(f"slider:{key or name}", state, lambda: _slider(page, name, key))
 
 
@@ -45,7 +56,7 @@ def _slider(page: Page, name: str, key: str | None) -> Node:
             page,
             name,
             "",
-            "duration",
+            f"duration ({unit})" if (unit := names_of(scenario).get("time")) else "duration",
             scenario.t_end,
             (10, 1e5),
             lambda t: page.set({name: t}),
@@ -56,14 +67,22 @@ def _slider(page: Page, name: str, key: str | None) -> Node:
     whole, menu = model.find(name), None
     key, parameter, chosen = key or whole.name, whole.parameter, whole.name
     if whole.slots.size > 1:
-        entries = {entry: _whose(model.find(entry)) for entry in model.entries(name)}
+        entries = {entry: _whose(scenario, model.find(entry)) for entry in model.entries(name)}
         options = ({whole.name: "all"} if isinstance(scenario[name], float) else {}) | entries
         chosen = page.choice(f"entry:{name}", options)
 
         def choose(entry: str) -> None:
             page.set_view(f"entry:{name}", entry)
 
-        menu = select(f"entry:{key}", f"Which {parameter.meaning}", options, chosen, choose, hide_label=True)
+        menu = select(
+            f"entry:{key}",
+            f"Which {parameter.meaning}",
+            options,
+            chosen,
+            choose,
+            hide_label=True,
+            face=options[chosen],
+        )
 
     def move(value: float) -> None:
         page.set({chosen: value})
@@ -76,7 +95,7 @@ def _slider(page: Page, name: str, key: str | None) -> Node:
         page,
         key,
         model.find(chosen).symbol,
-        meaning(parameter),
+        meaning_in(scenario, chosen),
         math.nan if undefined else value,
         parameter.slider,
         move,

@@ -11,10 +11,13 @@ import numpy as np
 from coevo import Scenario
 from coevo.equations import Parameter
 from coevo.scenario import Event, model_of, values_of
-from coevo_app.figures.style import state_name, unmarked
+from coevo_app.figures.style import names_of, state_name, unmarked
 
 #: A value this small beside the others of its kind is what rounding left of a zero.
 _ROUNDING = 1e-12
+_GUILD_WORDS = re.compile(
+    r"\b(predator|prey)( trait SD| trait| genetic SD| heritability| density| \w+ rate)?\b(?! \d)"
+)
 
 
 def number(value: float, digits: int = 3, *, scale: float = 0.0) -> str:
@@ -52,7 +55,7 @@ def listing(items: Iterable[str]) -> str:
 def label(scenario: Scenario, name: str) -> str:
     """A parameter's or start's symbol and meaning, such as "τ, attack breadth". `_` marks a subscript."""
     target = model_of(scenario).find(name)
-    return ", ".join(filter(None, (target.symbol, meaning(target.parameter))))
+    return ", ".join(filter(None, (target.symbol, meaning_in(scenario, name))))
 
 
 def stops_evolution(scenario: Scenario, event: Event) -> bool:
@@ -66,7 +69,7 @@ def event_words(scenario: Scenario, event: Event) -> str:
     model = model_of(scenario)
 
     def whose(name: str) -> str:
-        return state_name(name, model) if name in model.states else unmarked(model.find(name).symbol)
+        return state_name(name, scenario) if name in model.states else unmarked(model.find(name).symbol)
 
     def scaled(name: str, factor: Any) -> str:
         if name in model.populations and factor <= 1:
@@ -87,6 +90,27 @@ def listed(value: Any) -> str:
 def meaning(parameter: Parameter) -> str:
     """Nothing where all that is known of it is that it is a parameter, as in a text model."""
     return "" if parameter.meaning == "parameter" else parameter.meaning
+
+
+def meaning_in(scenario: Scenario, name: str) -> str:
+    """A value's meaning in the scenario's own words: "death rate of crabs" for "predator death rate"."""
+    model, given = model_of(scenario), names_of(scenario)
+    target = model.find(name)
+    words, owner = meaning(target.parameter), target.parameter.per
+    if not model.count and name in given:
+        return f"{given[name]} at the start"
+    whose = {guild: 1 for guild, count in model.count.items() if count == 1}
+    if target.entry and owner in model.count:
+        whose[owner] = target.entry[0] + 1
+
+    def renamed(found: re.Match[str]) -> str:
+        guild, what = found.groups("")
+        of_trait = what in (" trait", " trait SD", " genetic SD", " heritability")
+        own = given.get(f"{guild}{'_trait' * of_trait}_{whose.get(guild)}")
+        quantity = what.removeprefix(" trait").strip()
+        return found[0] if not own else f"{quantity} of {own}" if quantity else own
+
+    return _GUILD_WORDS.sub(renamed, words)
 
 
 def variables(scenario: Scenario, *, starts: bool = False) -> dict[str, str]:

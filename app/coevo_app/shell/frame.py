@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 from coevo import InputError, Scenario
 from coevo.models import SYSTEMS
 from coevo.scenario import model_of
 from coevo_app.page import experiments, results, sliders
+from coevo_app.page.averages import averages
 from coevo_app.page.evolution import evolution_switch
+from coevo_app.page.intro import intro
 from coevo_app.shell.report import report_when_ready
 from coevo_app.shell.tab_list import tabs_of
 from coevo_app.shell.toolbar import toolbar
@@ -17,6 +20,9 @@ from coevo_app.ui.controls import button, progress
 from coevo_app.ui.nodes import Child, Node, h
 from coevo_app.ui.page import Page
 
+_SWITCHES = {"evolution": evolution_switch, "extinct_below": experiments.threshold_control}
+_ON_TOP = ("verdict", "timeline")
+
 
 def _once_ready(page: Page, view: Callable[[Page], Child], *, waits: bool = True) -> Child:
     if waits and (job := results.compiling(page, page.scenario)):
@@ -24,12 +30,12 @@ def _once_ready(page: Page, view: Callable[[Page], Child], *, waits: bool = True
     try:
         return view(page)
     except InputError as error:
-        return h("p.notice.warning", str(error))
+        return h("p.remark.warning", str(error))
 
 
 def _notice(page: Page) -> Node | None:
     """A refusal that no control has shown. Call it last."""
-    return h("p.notice.error", page.error[1], role="alert") if page.error and not page.error_placed else None
+    return h("p.remark.error", page.error[1], role="alert") if page.error and not page.error_placed else None
 
 
 def _appearance(page: Page) -> dict[str, Any]:
@@ -60,6 +66,7 @@ def dashboard(page: Page) -> Node:
         ".main",
         None if results.compiling(page, page.scenario) else report_when_ready(page),
         _notice(page),
+        intro(page) if current == "explore" else None,
         content,
         key=f"view:{current}",
         role="tabpanel",
@@ -73,28 +80,39 @@ def dashboard(page: Page) -> Node:
 def parts_of(scenario: Scenario) -> dict[str, Callable[[Page], Node]]:
     """Everything that `explore(show=...)` can name."""
     tabs = {name: tab.view for name, tab in tabs_of(scenario).items()}
-    return (
-        {"verdict": explore.verdict, "timeline": explore.time_controls} | explore.panels_of(scenario) | tabs
-    )
+    others = {"verdict": explore.verdict, "timeline": explore.time_controls}
+    if model_of(scenario).populations:
+        others["averages"] = averages
+    return others | explore.panels_of(scenario) | tabs
+
+
+def control(page: Page, name: str) -> Node | None:
+    """Anything that `explore(controls=...)` can name, unless an edit of the model has removed it."""
+    if name in _SWITCHES:
+        return _SWITCHES[name](page)
+    try:
+        return sliders.parameter_slider(page, name)
+    except InputError:
+        return None
 
 
 def focused(controls: Sequence[str], show: Sequence[str], page: Page) -> Node:
     """Only the named controls and parts, and a way into the full explorer."""
+    page.keeps_before = not page.memory.get("expanded") and page.flag("before", True)
     if page.memory.get("expanded"):
         return dashboard(page)
 
     def body(page: Page) -> Child:
         parts, plots = parts_of(page.scenario), explore.panels_of(page.scenario)
         # A part can stop applying: the regions do when evolution is switched off.
-        shown = {name: parts[name](page) for name in show if name in parts}
-        others = [node for name, node in shown.items() if name not in plots]
-        return [others, h(".plots", (node for name, node in shown.items() if name in plots))]
+        names = sorted((name for name in show if name in parts), key=lambda name: name not in _ON_TOP)
+        runs = (
+            (are_plots, [parts[name](page) for name in run])
+            for are_plots, run in groupby(names, plots.__contains__)
+        )
+        return [h(".plots", nodes) if are_plots else nodes for are_plots, nodes in runs]
 
-    settings = {"evolution": evolution_switch, "extinct_below": experiments.threshold_control}
-    knobs = [
-        settings[name](page) if name in settings else sliders.parameter_slider(page, name)
-        for name in controls
-    ]
+    knobs = [control(page, name) for name in controls]
     content = _once_ready(page, body)
     # A model defined in Python cannot travel in a link.
     model = model_of(page.scenario)

@@ -49,7 +49,7 @@ def report_when_ready(page: Page) -> Node | None:
         ask_for_report(page)
     cancel = button("report:cancel", "Cancel", lambda: page.memory.pop(_WANTED, None), style="quiet")
     words = "The report will download once everything in it is worked out."
-    return h(".notice.progress", h("span", words), h("progress", aria_label="Report"), cancel, role="status")
+    return h(".remark.progress", h("span", words), h("progress", aria_label="Report"), cancel, role="status")
 
 
 def _contents(page: Page) -> tuple[str, Node]:

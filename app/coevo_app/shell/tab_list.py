@@ -9,7 +9,7 @@ from coevo_app.tabs.apparent import view as apparent
 from coevo_app.tabs.bifurcations.view import bifurcations_tab
 from coevo_app.tabs.community import community_tab, has_community
 from coevo_app.tabs.data.view import data_tab
-from coevo_app.tabs.equations.view import equations_tab
+from coevo_app.tabs.equations import equations_tab
 from coevo_app.tabs.equilibria.view import equilibria_tab
 from coevo_app.tabs.explore import explore_tab
 from coevo_app.tabs.lessons.view import lessons_tab

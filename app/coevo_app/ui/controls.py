@@ -174,10 +174,12 @@ def slider(
     disabled: bool = False,
     steps: int = 100,
     sets: str | None = None,
+    about: str = "",
 ) -> Node:
     """A slider with a typed value, which may lie outside `span`. `name` is what error messages call it.
 
     With `sets`, a name in the scenario or "time" for the cursor, the browser redraws as the slider moves.
+    `about` is a sentence that shows on hover, focus or tap.
     """
     low, high = _span_holding(page, key, value, span, log)
     if log:
@@ -214,13 +216,23 @@ def slider(
         value=f"{low if math.isnan(position) else min(max(position, low), high):.12g}",
         aria_label=label,
         aria_valuetext=f"{value:.6g}",
+        aria_description=about or None,
         data_sets=sets,
         data_log=log,
         disabled=disabled,
     )
     typed = _number_box(page, f"{key}:typed", name or symbol or meaning, value, move, f"{label}: typed value")
-    title = h("span.name", h("b", symbols(symbol)), " ", h("span", meaning))
-    return h(".slider", title, extra, track, typed, refusal(page, key) or refusal(page, f"{key}:typed"))
+    title = h("span.name", h("b", symbols(symbol)), " ", h("span", meaning), tabindex=-1 if about else None)
+    tip = h("span.about.screen-only", about, aria_hidden="true") if about else None
+    return h(
+        ".slider" + ".with-extra" * (extra is not None),
+        title,
+        extra,
+        track,
+        typed,
+        tip,
+        refusal(page, key) or refusal(page, f"{key}:typed"),
+    )
 
 
 def _span_holding(

@@ -74,7 +74,7 @@ def walk_through(scenario):
                 )
                 keys = [node.attributes["data-key"] for node in nodes if "data-key" in node.attributes]
                 assert len(keys) == len(set(keys))
-                assert "notice" not in " ".join(node.attributes.get("class", "") for node in nodes), page.text
+                assert "remark" not in " ".join(node.attributes.get("class", "") for node in nodes), page.text
                 drawn |= {t.meta for node in nodes if node.figure for t in go.Figure(node.figure).data}
         assert drawn >= set(model.states)
         page.act("export:report").until(lambda: any("downloads" in sent[0] for sent in page.sent))

@@ -9,7 +9,7 @@ from coevo import Scenario
 from coevo.equations import entry_name
 from coevo.limits import MAX_SPECIES
 from coevo.scenario import model_of, preset, with_species_added, with_species_removed
-from coevo_app.figures.style import unmarked
+from coevo_app.figures.style import names_of, unmarked
 from coevo_app.page import panels
 from coevo_app.page.catalogue import catalogue
 from coevo_app.page.sliders import parameter_slider
@@ -33,6 +33,9 @@ def community_tab(page: Page) -> Node:
     cells = [name for p in described if p.per != "one" for name in _cell_names(scenario, p.name)]
     selected = page.choice("cell", cells)
     pairs = {p.name: unmarked(label(scenario, p.name)) for p in described if p.per == "pair"}
+
+    def species(guild: str, index: int) -> str:
+        return names_of(scenario).get(f"{guild}_{index + 1}", f"{guild} {index + 1}")
 
     def cell(name: str) -> Node:
         pressed, value = str(name == selected).lower(), number(scenario[name])
@@ -69,7 +72,7 @@ def community_tab(page: Page) -> Node:
             h("span.unseen", "Action"),
         ]
         rows = (
-            [f"{guild} {k + 1}", *(cell(entry_name(p.name, (k,))) for p in columns), remove(k)]
+            [species(guild, k), *(cell(entry_name(p.name, (k,))) for p in columns), remove(k)]
             for k in range(count)
         )
         return table(f"Values of each {guild}", header, rows)
@@ -82,10 +85,10 @@ def community_tab(page: Page) -> Node:
         shown, (predators, prey) = page.choice("pair", pairs), model.sizes
         header: list[Child] = [
             view_select(page, "pair", "Value of each pair", pairs, hide_label=True),
-            *(f"prey {j + 1}" for j in range(prey)),
+            *(species("prey", j) for j in range(prey)),
         ]
         rows: Iterable[list[Child]] = (
-            [f"predator {i + 1}", *(cell(entry_name(shown, (i, j))) for j in range(prey))]
+            [species("predator", i), *(cell(entry_name(shown, (i, j))) for j in range(prey))]
             for i in range(predators)
         )
         tables.append(table("Values of each pair", header, rows))

@@ -7,7 +7,7 @@ import numpy as np
 
 from coevo.analysis.selection import Landscape
 from coevo.arrays import Array
-from coevo.equations import Model
+from coevo.scenario import Scenario, model_of
 from coevo_app.figures import live, style
 from coevo_app.figures.series import MOST_LISTED
 from coevo_app.figures.style import Figure, Trace
@@ -53,7 +53,7 @@ class Stage(NamedTuple):
 
 
 def landscape(
-    model: Model,
+    scenario: Scenario,
     stage: Stage,
     shown: Mapping[str, Landscape],
     climbing: Sequence[str],
@@ -62,8 +62,8 @@ def landscape(
     """The `climbing` traits' landscapes, each with its population on it. The others' bells are outlined."""
     traces, narrowest = [], stage.step / 50
     for name in sorted(shown, key=climbing.__contains__):
-        one, look = shown[name], style.look(name, model)
-        listed = style.curve_name(name, model) if len(shown) <= MOST_LISTED else None
+        one, look = shown[name], style.look(name, model_of(scenario))
+        listed = style.plain(style.curve_name(name, scenario)) if len(shown) <= MOST_LISTED else None
         bell = (
             one.trait + max(sds[name], narrowest) * _BELL,
             stage.floor + stage.tall * np.exp(-(_BELL**2) / 2),
@@ -74,7 +74,9 @@ def landscape(
             traces += _hill(stage, name, one, look, listed) + _push(stage, name, one)
         else:
             traces.append(style.line(*bell, look.colour, width=1.2, dash="dot", name=listed, live=tag))
-    across = "trait, from the moving average" if stage.about else "trait"
+    named = len(climbing) == 1 and climbing[0] in style.names_of(scenario)
+    across = style.state_label(climbing[0], scenario) if named else "trait"
+    across += ", from the moving average" * bool(stage.about)
     x_axis = style.axis(across, (stage.traits[0], stage.traits[-1]), exact=True)
     y_axis = style.axis(
         "mean fitness", (stage.floor, stage.high + 0.1 * stage.tall), exact=True, minexponent=3

@@ -4,17 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coevo import Run
+from coevo import Run, Scenario
 from coevo.analysis.selection import Landscape, landscapes
 from coevo.arrays import Array
-from coevo.equations import Model, Trait
+from coevo.equations import Trait
 from coevo.scenario import model_of
 from coevo_app.figures.series import mark_unfinished, row_at, scenario_at, state_at, trait_sds
-from coevo_app.figures.style import curve_name, state_name
+from coevo_app.figures.style import curve_name, names_of, state_name
 from coevo_app.page import panels, results
 from coevo_app.page.timeline import moment, timeline
 from coevo_app.page.words import number
 from coevo_app.tabs.selection import figures as drawing
+from coevo_app.tabs.selection.scene import scene
 from coevo_app.ui.controls import view_select
 from coevo_app.ui.nodes import Node, h
 from coevo_app.ui.page import Page
@@ -37,20 +38,27 @@ class _Panel(NamedTuple):
     shown: tuple[Trait, ...]
 
 
-def _panels(model: Model) -> dict[str, _Panel]:
+def _panels(scenario: Scenario) -> dict[str, _Panel]:
     """A guild's traits are of one kind. Those of a text model need not be, so each has its own plot."""
+    model, given = model_of(scenario), names_of(scenario)
+
+    def title(guild: str, members: tuple[Trait, ...]) -> str:
+        if len(members) == 1 and members[0].carrier in given:
+            return f"Fitness of {given[members[0].carrier]}"
+        return f"Fitness of the {guild}"
+
     if model.count:
         eaters = tuple(trait for trait in model.traits if trait.carrier in model.consumers)
         guilds = {"predator": eaters, "prey": tuple(t for t in model.traits if t not in eaters)}
         return {
-            guild: _Panel(f"The {guild}'s fitness landscape", members, model.traits)
+            guild: _Panel(title(guild, members), members, model.traits)
             for guild, members in guilds.items()
             if members
         }
     together = len(model.traits) == len({trait.carrier for trait in model.traits}) == 2
     return {
         trait.name: _Panel(
-            f"Fitness of {state_name(trait.carrier, model)} against {state_name(trait.name, model)}",
+            f"Fitness of {state_name(trait.carrier, scenario)} against {state_name(trait.name, scenario)}",
             (trait,),
             model.traits if together else (trait,),
         )
@@ -88,7 +96,7 @@ def _stage(run: Run, panel: _Panel) -> drawing.Stage:
 
 
 def _heading(name: str, one: Landscape, run: Run, row: int) -> str:
-    who, where = curve_name(name, model_of(run.scenario)), number(run[name][row], scale=1)
+    who, where = curve_name(name, run.scenario), number(run[name][row], scale=1)
     if abs(one.velocity) <= drawing.AT_REST:
         return f"{who} is at rest at {where}"
     return f"{who} is at {where}, moving {'right' if one.velocity > 0 else 'left'}"
@@ -109,7 +117,7 @@ def _landscape(page: Page, key: str, panel: _Panel, time: float) -> Node:
     found = _climbers(run, row, stage)
     shown, climbing = {t.name: found[t.name] for t in panel.shown}, [t.name for t in panel.climbing]
     sds = {name: float(sd[row]) for name, sd in trait_sds(run).items()}
-    figure = drawing.landscape(model_of(run.scenario), stage, shown, climbing, sds)
+    figure = drawing.landscape(run.scenario, stage, shown, climbing, sds)
     summary = f"At time {number(time)}, {'; '.join(_heading(n, found[n], run, row) for n in climbing)}."
     footing = _footing(found[climbing[0]], stage.traits) if len(climbing) == 1 else ""
     return plot(
@@ -123,10 +131,10 @@ def _landscape(page: Page, key: str, panel: _Panel, time: float) -> Node:
 
 
 def selection_tab(page: Page) -> Node:
-    model, time, menu = model_of(page.scenario), moment(page) or 0.0, None
-    chosen = _panels(model)
+    time, menu = moment(page) or 0.0, None
+    chosen = _panels(page.scenario)
     if len(chosen) > _MOST_LANDSCAPES:
-        names = {key: state_name(key, model) for key in chosen}
+        names = {key: state_name(key, page.scenario) for key in chosen}
         key, menu = page.choice("landscape", names), view_select(page, "landscape", "Trait", names)
         chosen = {key: chosen[key]}
     plots = [_landscape(page, key, panel, time) for key, panel in chosen.items()]
@@ -137,4 +145,10 @@ def selection_tab(page: Page) -> Node:
         "The bell is a population's spread of traits. The curve is the fitness it would have with its mean "
         "elsewhere. Selection (the arrow) pushes the mean uphill, and each move reshapes the others' hills."
     )
-    return h(".stack", timeline(page, menu), h("p.note", note), h(".plots", plots))
+    return h(
+        ".stack",
+        timeline(page, menu),
+        scene(results.drawn(page).run, time),
+        h(".plots", plots),
+        h("p.note", note),
+    )

@@ -1,0 +1,85 @@
+"""What a newcomer meets: the first line, the scene, and a lesson's small views."""
+
+import json
+
+import numpy as np
+import pytest
+
+import coevo
+import coevo_app
+from coevo_app.page.averages import average_and_peak
+from support.pages import Offline
+
+FIG8, CYCLES = coevo.load("fig8-cycle"), coevo.load("lotka-volterra")
+
+
+def lesson(scenario, **options):
+    """A small view, driven like the whole page."""
+    page = object.__new__(Offline)
+    page.session = coevo_app.explore(scenario, **options)._session
+    page.page = page.session.page
+    page.session.receive({"type": "hello"}, [])
+    return page.until(lambda: "Preparing the equations" not in page.text)
+
+
+def test_the_first_line_leads_to_the_lessons_and_stays_dismissed():
+    with Offline() as page:
+        assert "Predators eat prey, and traits evolve." in page.text
+        assert "Predators eat prey. Drag" in page.act("evolution", False).text
+        assert page.act("intro:lessons").find("tab:lessons").attributes["aria-selected"] == "true"
+        assert (
+            not page.act("tab:explore")
+            .act("intro:close")
+            .act("preset", "fig8-focus")
+            .act("undo")
+            .find("intro:close")
+        )
+
+
+def test_the_scene_is_cast_from_the_run_at_the_cursor():
+    run = coevo.simulate(FIG8, times=[3000])
+    with Offline(tab="selection", time=3000) as page:
+        crabs, snails = json.loads(page.find("scene").attributes["data-scene"])
+        assert "An illustration of the means" in page.text
+    for part, shape, guild in ((crabs, "crab", "predator"), (snails, "snail", "prey")):
+        assert (part["shape"], part["sd"]) == (shape, 0.25)
+        assert [part["density"], part["mean"]] == pytest.approx(
+            [run[f"{guild}_1"][0], run[f"{guild}_trait_1"][0]]
+        )
+        assert 5 < part["density"] / part["unit"] < 40
+        assert part["span"][0] < part["mean"] < part["span"][1]
+
+
+def test_averages_obey_volterras_principle_whatever_the_duration():
+    rng = np.random.default_rng(2)
+    for growth, start, t_end in rng.uniform([0.4, 10, 45], [1.5, 90, 90], (12, 3)):
+        scenario = CYCLES.replace(r=growth, prey=start, t_end=t_end)
+        run = coevo.simulate(scenario, 5001)
+        expected = [growth / scenario["alpha"], scenario["d"] / (scenario["e"] * scenario["alpha"])]
+        assert [average_and_peak(run, name)[0] for name in run.states] == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_lesson_keeps_the_run_from_before_with_its_averages_and_its_axis():
+    with lesson(CYCLES, controls=["r"], show=["densities", "averages"], view={"top": 500}) as page:
+        before = page.figure("densities")
+        assert "before" not in [trace.get("name") for trace in before["data"]]
+        after = page.act("r:typed", str(2 * CYCLES["r"])).figure("densities")
+        assert "before" in [trace.get("name") for trace in after["data"]]
+        assert after["layout"]["yaxis"] == before["layout"]["yaxis"]
+        predators, prey, more_predators, same_prey = (
+            float(n.text) for n in page.session.tree.walk() if n.tag == "b" and n.text[0].isdigit()
+        )
+        assert (more_predators, same_prey) == pytest.approx((2 * predators, prey), rel=5e-3)
+        assert "before" not in [trace.get("name") for trace in page.act("expand").figure("densities")["data"]]
+
+
+def test_a_lesson_outlives_an_edit_of_its_model():
+    plain = coevo.Scenario(coevo.model_from_text("N' = r*N*(1 - N)"), {"r": 1}, {"N": 0.1}, 10)
+    evolving = coevo.model_from_text("N' = N*(1 - x^2 - N)\nx evolves in N, genetic sd G")
+    with lesson(plain, controls=["r"], show=["densities", "traits"]) as page:
+        assert page.find("r")
+        assert not page.find("plot:traits")
+        page.page.load(coevo.Scenario(evolving, {"G": 0.1}, {"N": 0.1, "x": 0.5}, 10))
+        page.act("log", True)
+        assert page.find("plot:traits")
+        assert not page.find("r")
