@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.integration.engines import Engine, get_engine, lsoda
+from coevo.integration.engines import Engine, lsoda
 from coevo.integration.engines.interface import Solver
 from coevo.integration.problem import Loss, Problem, Tick
 
@@ -47,8 +47,8 @@ class Ensemble:
     States are logged and have shape (states, len(cells)). `tick` is called between small pieces of work.
     """
 
-    def __init__(self, problem: Problem, engine: Engine | str, tick: Tick) -> None:
-        self.engine = get_engine(engine) if isinstance(engine, str) else engine
+    def __init__(self, problem: Problem, engine: Engine, tick: Tick) -> None:
+        self.engine = engine
         self.model, self.equations, self.tick = problem.model, problem.equations, tick
         self.species, cases = len(problem.present), problem.start.shape[1]
         #: Each case's time, which `advance` moves on.

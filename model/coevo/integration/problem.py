@@ -104,14 +104,13 @@ class Problem:
 
     def settings(self, origin: float | Array) -> Array:
         """The run-time values of compiled equations, in the order of `Settings.flat`."""
-        scale, further = self.present, self.start.shape[1:]
+        scale = self.present
         if not scale.all():
             rates = self.equations.rates_at(self.plain(self.start), self.constants, self.time)
             scale = np.maximum(scale, np.where(np.isfinite(rates).all(axis=0), 0, _ALMOST_NONE))
-        floor = self.floor if self.mortal else 0.0
-        clock = np.empty((2, *further))
-        clock[0], clock[1] = origin, floor
-        return np.concatenate([self.constants, scale, self.moving, clock])
+        last = np.empty((2, *self.start.shape[1:]))
+        last[0], last[1] = origin, self.floor if self.mortal else 0.0
+        return np.concatenate([self.constants, scale, self.moving, last])
 
     def after_loss(self, loss: "Loss") -> "Problem":
         """What is left of one case once a population has fallen through the threshold."""

@@ -22,6 +22,7 @@ class Run:
     #: The rows in the order of the model's `states`, with densities in logs where they are `_present`.
     _logged: Array
     _steps: int
+    #: Shape (populations, times), or (populations, 1) if it never changes.
     _present: Array
     #: Each time that a population became 0, as (name, time).
     _losses: tuple[tuple[str, float], ...]

@@ -54,13 +54,13 @@ def simulate(
     present = present.T[:, : len(rows)]
     values = plain(rows.T, present)
     # The start as it was given, and not as the exponential of its logarithm.
-    untouched = (rows[0] == problem.start) & (values[:, 0] != 0)
-    untouched[:count] &= problem.present
-    values[untouched, 0] = start_of(scenario)[untouched]
+    if not problem.events or problem.events[0].time > 0:
+        values[:, 0] = start_of(scenario)
     if model.shown != model.states:
         values = values[[model.states.index(name) for name in model.shown]]
     kept = slice(min(skipped, len(rows) - 1), len(rows))
-    run = Run(scenario, grid[kept], values[:, kept], rows.T[:, kept], steps, present[:, kept], tuple(losses))
+    present = present[:, kept] if present.shape[1] > 1 else present
+    run = Run(scenario, grid[kept], values[:, kept], rows.T[:, kept], steps, present, tuple(losses))
     if stopped:
         remedy = _REMEDIES.get(stopped, "Use less extreme values")
         raise SimulationError(

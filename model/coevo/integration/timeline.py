@@ -11,7 +11,7 @@ from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, UNDEFINED, Path, P
 
 
 class Timeline(NamedTuple):
-    """A row of logged state for each time reached, and a row that says which populations were present."""
+    """A row of logged state for each time reached; and who was present, in one row if that never changed."""
 
     rows: Array
     present: Array
@@ -25,6 +25,10 @@ def follow(
     problem: Problem, times: Array, engine: Engine, max_steps: int, progress: Progress | None
 ) -> Timeline:
     """The run at `times`, which begin at 0. A row at an event's time shows the state after it."""
+    if not problem.events and not problem.mortal and len(times) > 1:
+        # The usual case is a single stretch, and a drag feels the bookkeeping below.
+        path = _stretch(problem, times, engine, max_steps, progress)
+        return Timeline(path.rows, problem.present[None], path.steps, path.stopped, [])
     rows: list[Array] = []
     present: list[Array] = []
     losses: list[tuple[str, float]] = []

@@ -97,6 +97,7 @@ def test_threads_do_not_disturb_each_other(engine):
         assert np.array_equal(run.values, coevo.simulate(scenario).values)
 
 
+@pytest.mark.slow
 def test_ten_by_ten_matches_equations_written_by_hand(engine):
     random = np.random.default_rng(3)
     alpha, tau, e = random.uniform(0.02, 0.2, (3, 10, 10))

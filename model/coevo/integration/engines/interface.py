@@ -43,6 +43,11 @@ class Solver(Protocol):
         """
 
 
+@cache
+def _module(name: str) -> Solver:
+    return import_module(f"coevo.integration.engines.{name}")
+
+
 @dataclass(frozen=True)
 class Engine:
     """An integrator. Its library is imported only when it is first asked to work."""
@@ -75,7 +80,7 @@ class Engine:
         """A package that is there but will not load, as after an upgrade of NumPy, gives way to LSODA."""
         if self.name not in _unloadable:
             try:
-                return import_module(f"coevo.integration.engines.{self.module}")
+                return _module(self.module)
             except (ImportError, OSError) as error:
                 _unloadable.add(self.name)
                 logging.getLogger("coevo").warning("%s would not load: %s", self.title, error)

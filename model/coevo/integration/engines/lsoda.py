@@ -59,7 +59,7 @@ def _compiled(equations: Equations, in_complex: bool) -> Any:
     term nears.
     """
     settings = settings_of(equations)
-    densities, clock = equations.state[: equations.species_count], sympy.Dummy()
+    densities, clock = equations.state[: equations.species_count], sympy.Symbol("clock")
     # Left unevaluated, so that each density is computed once and then shared.
     plain = {
         y: sympy.UnevaluatedExpr(p * sympy.exp(y)) for y, p in zip(densities, settings.scales, strict=True)
@@ -75,7 +75,9 @@ def _compiled(equations: Equations, in_complex: bool) -> Any:
         )
     watched = [*densities, *(z.xreplace(plain) for z in hidden_exponents(equations))]
     lookout = sympy.Add(*(sympy.log(100 + z**2) for z in watched))
-    return lambdify([[clock], [*equations.state, sympy.Dummy()], settings.flat], [*rates, lookout], "math")
+    return lambdify(
+        [[clock], [*equations.state, sympy.Symbol("lookout")], settings.flat], [*rates, lookout], "math"
+    )
 
 
 def _with_lookout(problem: Problem, origin: float | Array) -> Rates:

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
-from sympy import Dummy, Expr, Symbol
+from sympy import Expr, Symbol
 
 from coevo.equations import Equations
 
@@ -32,8 +32,10 @@ class Settings(NamedTuple):
 
 
 def settings_of(equations: Equations) -> Settings:
-    scales, moving = [Dummy() for _ in range(equations.species_count)], [Dummy() for _ in equations.state]
-    return Settings(list(equations.constants), scales, moving, Dummy(), Dummy())
+    # Not Dummy symbols, for which `lambdify` rewrites every expression once for each argument.
+    scales = [Symbol(f"scale_{k}") for k in range(equations.species_count)]
+    moving = [Symbol(f"moving_{k}") for k in range(len(equations.state))]
+    return Settings(list(equations.constants), scales, moving, Symbol("origin"), Symbol("threshold"))
 
 
 @lru_cache(maxsize=64)

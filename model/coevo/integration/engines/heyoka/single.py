@@ -116,8 +116,10 @@ def _as_list(times: bytes) -> list[float]:
 
 
 @lru_cache(maxsize=32)
-def _exponents_at(equations: Equations) -> Callable[..., Array]:
-    return equations.function(hidden_exponents(equations))
+def _exponents_at(equations: Equations) -> tuple[Callable[..., Array], bool]:
+    """The function, and whether it reads any density. Few do, and the rest can take the state in logs."""
+    exponents, densities = hidden_exponents(equations), equations.state[: equations.species_count]
+    return equations.function(exponents), any(z.has(*densities) for z in exponents)
 
 
 def _stayed_in_sight(problem: Problem, times: Array, rows: Array, steps: int) -> bool:
@@ -131,6 +133,6 @@ def _stayed_in_sight(problem: Problem, times: Array, rows: Array, steps: int) ->
     ):
         return False
     each_step = slice(None, None, max(1, len(rows) // max(steps, 200)))
-    state = problem.plain(rows[each_step].T)
-    exponents = _exponents_at(model.equations)(state, problem.constants, times[each_step])
-    return bool(exponents.min(initial=0) > _DEEP)
+    exponents_at, reads_densities = _exponents_at(model.equations)
+    state = problem.plain(rows[each_step].T) if reads_densities else rows[each_step].T
+    return bool(exponents_at(state, problem.constants, times[each_step]).min(initial=0) > _DEEP)

@@ -10,8 +10,9 @@ from coevo.integration.engines.numba.cases import LANES, RUNNING, Cases
 from coevo.integration.engines.numba.tape import Tape, tape_of
 from coevo.integration.problem import Batch, Loss, Path, Problem, Progress, Tick
 
-#: The order of the series, and the size allowed to its last terms. Steps come out about as long as heyoka's.
-RUN_ACCURACY, BATCH_ACCURACY = (12, 2e-9), (14, 2e-11)
+#: The order of the series, and the size allowed to its last terms. Errors come out about as heyoka's, and so
+#: do a batch's steps, which budgets count on.
+RUN_ACCURACY, BATCH_ACCURACY = (16, 1e-9), (14, 2e-11)
 #: Operations times steps between two ticks: some milliseconds.
 _WORK_BETWEEN_TICKS = 1_000_000
 #: A plain variable's error is relative to its largest size so far, which starts no lower than this.

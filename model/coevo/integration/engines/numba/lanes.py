@@ -36,7 +36,7 @@ def load(_: Any, width: Any, table: Any, row: Any) -> Any:
     lanes = Lanes(len(width))
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        address = _address(context, builder, table, *arguments[1:], lanes)
+        address = _address(context, builder, table, arguments[1], arguments[2], lanes)
         return builder.load(address, align=8, typ=lanes.vector)
 
     return lanes(width, table, types.intp), generate
@@ -47,7 +47,9 @@ def store(_: Any, table: Any, row: Any, value: Any) -> Any:
     """`table[row] = value`."""
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, table, *arguments[:2], value), align=8)
+        builder.store(
+            arguments[2], _address(context, builder, table, arguments[0], arguments[1], value), align=8
+        )
 
     return types.none(table, types.intp, value), generate
 
