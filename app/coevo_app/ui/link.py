@@ -36,19 +36,25 @@ def is_link(text: str) -> bool:
 
 def to_link(work: Work) -> str:
     """The fragment. Where room runs out, pinned runs are the first thing to go."""
-    for kept in (work, replace(work, pins=(), origin=work.scenario)):
+    activity = work.origin.activity
+    lone = work.scenario.replace(activity=activity) if activity else work.scenario
+    for kept in (work, replace(work, pins=(), origin=lone)):
+        runs = (kept.scenario, *kept.pins)
+        # The origin's activity is written once.
+        sharing = [k for k, run in enumerate(runs) if activity and run.activity == activity]
+        first, *pins = (run.replace(activity=None) if k in sharing else run for k, run in enumerate(runs))
         document = {
-            "scenario": dumps(kept.scenario),
+            "scenario": dumps(first),
             "origin": _unchanging_text(kept.origin),
-            "pins": [_unchanging_text(pin) for pin in kept.pins],
+            "pins": [_unchanging_text(pin) for pin in pins],
             "view": kept.view,
-        }
+        } | ({"with_activity": sharing} if sharing else {})
         text = json.dumps(document, separators=(",", ":")).encode()
         link = _PREFIX + base64.urlsafe_b64encode(zlib.compress(text)).decode().rstrip("=")
         if len(link) <= MAX_LINK_BYTES and len(text) <= MAX_SCENARIO_BYTES:
             return link
     raise InputError(
-        "This scenario is over a link's limit of 16 kB. Shorten its notes, or download the file."
+        "This scenario is over a link's limit of 16 kB. Shorten its notes or activity, or download the file."
     )
 
 
@@ -76,4 +82,11 @@ def from_link(link: str, model: System | None = None) -> Work:
     if not all(isinstance(text, str) for text in texts):
         raise damaged
     scenario, origin, *pinned = (loads(text, model=model) for text in texts)
-    return Work(scenario, origin, tuple(pinned), view)
+    sharing = document.get("with_activity", [])
+    if not isinstance(sharing, list):
+        raise damaged
+    runs = [
+        run.replace(activity=origin.activity) if k in sharing else run
+        for k, run in enumerate([scenario, *pinned])
+    ]
+    return Work(runs[0], origin, tuple(runs[1:]), view)

@@ -11,6 +11,7 @@ from coevo.models import (
     predator_cost,
     stabilizing_selection,
 )
+from coevo.models.explanations import explanation
 
 SYSTEMS: dict[str, System] = {
     module.SYSTEM.name: module.SYSTEM
@@ -25,3 +26,5 @@ SYSTEMS: dict[str, System] = {
         intraguild_predation,
     )
 }
+
+__all__ = ["SYSTEMS", "explanation"]

@@ -1,15 +1,28 @@
 """The scenario and its file."""
 
+from coevo.scenario.activity import (
+    KINDS,
+    MAX_LISTED,
+    MAX_QUESTIONS,
+    MAX_STEPS,
+    Activity,
+    Question,
+    Step,
+    checked_activity,
+    checked_questions,
+)
 from coevo.scenario.community import with_species_added, with_species_removed
 from coevo.scenario.events import Event, apply_event, state_changes
 from coevo.scenario.file import dumps, load, loads, preset, presets, save
 from coevo.scenario.scenario import (
     Scenario,
+    activity_of,
     after_events,
     cautions,
     events_of,
     extinct_below_of,
     model_of,
+    names_of,
     require_scenario,
     settings_of,
     start_of,
@@ -18,19 +31,30 @@ from coevo.scenario.scenario import (
 from coevo.scenario.typed import as_text, carried_values, with_clock_advanced, with_slider, with_text
 
 __all__ = [
+    "KINDS",
+    "MAX_LISTED",
+    "MAX_QUESTIONS",
+    "MAX_STEPS",
+    "Activity",
     "Event",
+    "Question",
     "Scenario",
+    "Step",
+    "activity_of",
     "after_events",
     "apply_event",
     "as_text",
     "carried_values",
     "cautions",
+    "checked_activity",
+    "checked_questions",
     "dumps",
     "events_of",
     "extinct_below_of",
     "load",
     "loads",
     "model_of",
+    "names_of",
     "preset",
     "presets",
     "require_scenario",

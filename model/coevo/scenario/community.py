@@ -6,6 +6,7 @@ import numpy as np
 
 from coevo.equations import Model, entry_name
 from coevo.scenario.events import Event
+from coevo.scenario.names import renamed
 from coevo.scenario.scenario import Scenario, model_of, settings_of, values_of
 
 
@@ -33,7 +34,13 @@ def _with_members(scenario: Scenario, guild: str, members: list[int]) -> Scenari
     followed = ((event.time, _followed(model, event, guild, members)) for event in scenario.events)
     events = [{"time": time, **changes} for time, changes in followed if any(changes.values())]
     initial = {start.name: named.pop(start.name) for start in model.starts}
-    settings: dict[str, Any] = settings_of(scenario) | {"events": events}
+    moved = {name: name for name in model.states if model.find(name).parameter.per != guild}
+    for stem in (guild, f"{guild}_trait"):
+        moved |= {f"{stem}_{k + 1}": f"{stem}_{members.index(k) + 1}" for k in members}
+    settings: dict[str, Any] = settings_of(scenario) | {
+        "events": events,
+        "names": renamed(scenario.names, moved),
+    }
     return Scenario(model.system, named, initial, **settings)
 
 

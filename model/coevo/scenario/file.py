@@ -19,7 +19,7 @@ from coevo.text import decode, looks_garbled
 
 FORMATS = (1, 2)
 _PRESETS = Path(__file__).parents[1] / "presets"
-_SINCE_FORMAT_2 = ("events", "extinct_below")
+_SINCE_FORMAT_2 = ("events", "extinct_below", "names", "activity")
 _REQUIRED = {
     "format": "the line format = 1 at the top",
     "model": 'a line such as model = "coevolution" at the top',
@@ -165,7 +165,7 @@ def dumps(scenario: Scenario) -> str:
     system = model_of(scenario).system
     typed = isinstance(system, TextSystem)
     head = {
-        "format": 2 if typed or scenario.events or scenario.extinct_below else 1,
+        "format": 2 if typed or any(getattr(scenario, name) for name in _SINCE_FORMAT_2) else 1,
         "model": not typed and scenario.model,
         **{name: getattr(scenario, name) for name in ("title", "notes", "t_end", "extinct_below")},
     }
@@ -175,7 +175,12 @@ def dumps(scenario: Scenario) -> str:
         parts.append(tomli_w.dumps({"model": {**name, "equations": system.text}}, multiline_strings=True))
         parts += [_table("[model.sliders]", dict(system.sliders))] if system.sliders else []
     parts += [_table("[parameters]", scenario.parameters), _table("[initial]", scenario.initial)]
-    return "\n".join([*parts, *(_table("[[events]]", event.table()) for event in scenario.events)])
+    parts += [_table("[[events]]", event.table()) for event in scenario.events]
+    if scenario.names:
+        parts.append(tomli_w.dumps({"names": dict(scenario.names)}))
+    if scenario.activity:
+        parts.append(tomli_w.dumps({"activity": scenario.activity.table()}))
+    return "\n".join(parts)
 
 
 def _table(heading: str, table: Mapping[str, Any]) -> str:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from numbers import Real
 from types import MappingProxyType
 from typing import Any, NoReturn
 
@@ -20,10 +21,12 @@ from coevo.equations import (
 from coevo.errors import InputError, match_name, quoted
 from coevo.limits import MAX_SPECIES, MAX_T_END
 from coevo.models import SYSTEMS
+from coevo.scenario.activity import Activity, checked_activity
 from coevo.scenario.events import Event, checked_events, checked_threshold, parameters_after
+from coevo.scenario.names import Names, checked_names, renamed
 from coevo.scenario.values import assign, checked_number, length_of
 
-_SETTINGS = ("t_end", "title", "notes", "events", "extinct_below")
+_SETTINGS = ("t_end", "title", "notes", "events", "extinct_below", "names", "activity")
 
 
 class Scenario:
@@ -39,6 +42,8 @@ class Scenario:
     notes: str
     events: tuple[Event, ...]
     extinct_below: float | None
+    names: Names
+    activity: Activity | None
 
     def __init__(
         self,
@@ -51,6 +56,8 @@ class Scenario:
         notes: str = "",
         events: Sequence[Mapping[str, Any] | Event] = (),
         extinct_below: float | None = None,
+        names: Mapping[str, str] | None = None,
+        activity: Mapping[str, Any] | Activity | None = None,
     ) -> None:
         system = model if isinstance(model, System) else _built_in(model)
         built = sized(system, _sizes(system, initial))
@@ -58,8 +65,8 @@ class Scenario:
         for parameter in system.parameters:
             if parameter.optional:
                 values[built.slots[parameter.name]] = np.inf
-        for table, names in (("parameters", parameters), ("initial", initial)):
-            for name in names:
+        for table, given in (("parameters", parameters), ("initial", initial)):
+            for name in given:
                 home = "initial" if built.find(name).parameter.group == "start" else "parameters"
                 if home != table:
                     raise InputError(f"{name} is under [{table}], but belongs under [{home}]. Move it there.")
@@ -72,26 +79,31 @@ class Scenario:
                     f"{system.name} needs it. Add it under [{table}]."
                 )
         built = sized(system.suited_to(built.named(values)), built.sizes)
-        self._fill(built, values, t_end, title, notes, events, extinct_below)
+        settings = (t_end, title, notes, events, extinct_below, names, activity)
+        self._fill(built, values, dict(zip(_SETTINGS, settings, strict=True)))
 
-    def _fill(
-        self, model: Model, values: Array, t_end: Any, title: Any, notes: Any, events: Any, extinct_below: Any
-    ) -> Scenario:
-        t_end = checked_number(t_end, "t_end")
+    def _fill(self, model: Model, values: Array, settings: Mapping[str, Any]) -> Scenario:
+        t_end = checked_number(settings["t_end"], "t_end")
         if not 0 < t_end <= MAX_T_END:
             raise InputError(
                 f"t_end = {t_end:g} is not allowed: the duration must be above 0 and at most "
                 f"{MAX_T_END:,.0f}. Try 1000."
             )
-        for name, text in (("title", title), ("notes", notes)):
+        for name, text in (("title", settings["title"]), ("notes", settings["notes"])):
             if not isinstance(text, str) or any("\ud800" <= letter <= "\udfff" for letter in text):
                 raise InputError(f"{name} = {quoted(text)} is not text. Write it in double quotes.")
         if model.system.check:
             model.system.check(model.named(values))
         values.flags.writeable = False
-        vars(self).update(_model=model, _values=values, t_end=t_end, title=title, notes=notes)
         vars(self).update(
-            events=checked_events(model, values, events), extinct_below=checked_threshold(extinct_below)
+            settings,
+            _model=model,
+            _values=values,
+            t_end=t_end,
+            events=checked_events(model, values, settings["events"]),
+            extinct_below=checked_threshold(settings["extinct_below"]),
+            names=checked_names(model, settings["names"]),
+            activity=checked_activity(settings["activity"]),
         )
         return self
 
@@ -134,7 +146,8 @@ class Scenario:
         wanted = {**(changes or {}), **more}
         settings = settings_of(self)
         for name in [name for name in wanted if name.strip().lower() in _SETTINGS]:
-            if name not in self._model.slots:  # define_model lets a parameter be called events
+            # A model may have a trait called activity, and then a number is for that.
+            if not (name in self._model.slots and isinstance(wanted[name], Real)):
                 settings[name.strip().lower()] = wanted.pop(name)
         model = self._model
         if any(
@@ -145,7 +158,7 @@ class Scenario:
             return self._resized(wanted, settings)
         values = self._values.copy()
         assign(model, values, wanted)
-        return object.__new__(Scenario)._fill(model, values, **settings)
+        return object.__new__(Scenario)._fill(model, values, settings)
 
     def _resized(self, wanted: dict[str, Any], settings: dict[str, Any]) -> Scenario:
         parameters = dict(self.parameters)
@@ -157,7 +170,12 @@ class Scenario:
                 later[name] = new
             else:
                 table[match_name(name, table, "name")] = new
-        return Scenario(self._model.system, parameters, initial, **settings).replace(later)
+        # Events and names are checked once the size is known, and the words for a species go with it.
+        checked_later = {name: settings.pop(name) for name in ("events", "names")}
+        resized = Scenario(self._model.system, parameters, initial, **settings)
+        if checked_later["names"] is self.names:
+            checked_later["names"] = renamed(self.names, {name: name for name in resized.states})
+        return resized.replace(later | checked_later)
 
     def _key(self) -> tuple[object, ...]:
         model = self._model
@@ -213,12 +231,20 @@ def extinct_below_of(scenario: Scenario) -> float | None:
     return scenario.extinct_below
 
 
+def names_of(scenario: Scenario) -> Names:
+    return scenario.names
+
+
+def activity_of(scenario: Scenario) -> Activity | None:
+    return scenario.activity
+
+
 def after_events(scenario: Scenario) -> Scenario:
     """The scenario with the parameters that hold after its last event, the same start, and no events."""
     if not scenario.events:
         return scenario
     values = parameters_after(scenario._model, scenario._values, scenario.events)
-    return object.__new__(Scenario)._fill(scenario._model, values, **settings_of(scenario) | {"events": ()})
+    return object.__new__(Scenario)._fill(scenario._model, values, settings_of(scenario) | {"events": ()})
 
 
 def model_of(scenario: Scenario) -> Model:
@@ -238,33 +264,6 @@ def start_of(scenario: Scenario) -> Array:
 def require_scenario(given: object) -> None:
     if not isinstance(given, Scenario):
         raise InputError(f"{quoted(given)} is not a scenario. Get one from coevo.load(name_or_path).")
-
-
-def cautions(scenario: Scenario) -> list[str]:
-    """What is allowed in a scenario but deserves a visible note."""
-    named, found = scenario._model.named(scenario._values), []
-    for guild in scenario._model.system.evolving:
-        if np.any(named[GENETIC_SD[guild]] > named[TRAIT_SD[guild]] * (1 + 1e-12)):
-            found.append(
-                f"The {guild}'s heritability is above 1 ({GENETIC_SD[guild]} exceeds {TRAIT_SD[guild]}): "
-                "the equations hold, but no real trait does this."
-            )
-    model, values = scenario._model, scenario._values
-    if model.text is not None:
-        sds = zip(
-            model.traits,
-            model.genetic_sds(values),
-            model.trait_sds(values),
-            model.written.trait_sds,
-            strict=True,
-        )
-        found += [
-            f"The heritability of {trait.name} is above 1 (its genetic SD exceeds its SD): "
-            "the equations hold, but no real trait does this."
-            for trait, genetic, whole, stated in sds
-            if stated != 0 and genetic > whole * (1 + 1e-12)
-        ]
-    return found
 
 
 def _built_in(name: object) -> System:
@@ -293,3 +292,23 @@ def _sizes(system: System, initial: Mapping[str, Any]) -> tuple[int, ...]:
             raise InputError(f"{guild} has {size} starting densities. Give from 1 to {MAX_SPECIES}.")
         sizes.append(size)
     return tuple(sizes)
+
+
+def cautions(scenario: Scenario) -> list[str]:
+    """What is allowed in a scenario but deserves a visible note."""
+    return [
+        f"{subject} is above 1 ({reason}): the equations hold, but no real trait does this."
+        for subject, reason in dict.fromkeys(_too_heritable(scenario._model, scenario._values))
+    ]
+
+
+def _too_heritable(model: Model, values: Array) -> Iterator[tuple[str, str]]:
+    sds = zip(model.genetic_sds(values), model.trait_sds(values), model.written.trait_sds, strict=True)
+    for trait, (genetic, whole, stated) in zip(model.traits, sds, strict=True):
+        if stated == 0 or genetic <= whole * (1 + 1e-12):
+            continue
+        if model.count:
+            guild = model.find(trait.carrier).parameter.name
+            yield f"The {guild}'s heritability", f"{GENETIC_SD[guild]} exceeds {TRAIT_SD[guild]}"
+        else:
+            yield f"The heritability of {trait.name}", "its genetic SD exceeds its SD"

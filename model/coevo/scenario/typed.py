@@ -16,6 +16,7 @@ from coevo.errors import InputError
 from coevo.limits import MAX_PARAMETERS
 from coevo.own_models import Range, TextSystem, is_reserved, model_from_text, spelt, text_of
 from coevo.scenario.events import Event, entrywise, parameters_after
+from coevo.scenario.names import renamed
 from coevo.scenario.scenario import Scenario, model_of, settings_of, values_of
 
 # A value for a new name. Ones keep products and quotients finite; a small genetic SD lets ecology lead.
@@ -56,7 +57,8 @@ def with_text(scenario: Scenario, text: str, values: Mapping[str, float], *, nam
         for event in scenario.events
         if any((changes := _still_meant(event, model)).values())
     ]
-    settings = settings_of(scenario) | {"events": events}
+    words = renamed(scenario.names, {state: state for state in model.states})
+    settings = settings_of(scenario) | {"events": events, "names": words}
     ranges = _ranges(_scenario(model.system, named, settings))
     kept = {n: ends for n, ends in _ranges(scenario).items() if _fits(model, n, ends[0])}
     ranges |= {n: (low, high) for n, (low, high) in kept.items() if low <= named[n] <= high}
@@ -143,7 +145,9 @@ def _as_text(scenario: Scenario, *, brief: bool) -> Scenario:
     sliders = {names[k]: ranges[k] for k in (*headline, *ranges) if names[k] in typed.slots}
     system = model_from_text(text, name=f"{title}, edited", sliders=sliders)
     named = dict(zip(names, np.minimum(values, _ENDLESS).tolist(), strict=True))
-    return _scenario(system, named, settings_of(scenario) | {"events": list(_events(scenario, names))})
+    words = renamed(scenario.names, dict(zip(model.states, names[model.first_state :], strict=True)))
+    carried = {"events": list(_events(scenario, names)), "names": words}
+    return _scenario(system, named, settings_of(scenario) | carried)
 
 
 def _glossary(meanings: Mapping[str, str]) -> str:
@@ -176,15 +180,15 @@ def _value_names(model: Model, values: Any, changed: set[int], brief: bool) -> l
 def _with_quantities(written: Written, values: list[str], brief: bool) -> dict[Symbol, str]:
     """Every symbol's name. Quantities that come out the same get the same one."""
     names = dict(zip(written.flat, values, strict=True))
-    renamed = {symbol: Symbol(name) for symbol, name in names.items()}
+    typed = {symbol: Symbol(name) for symbol, name in names.items()}
     seen: dict[sympy.Expr, str] = {}
     for symbol, value in written.definitions.items():
         name = re.sub(r"\W", "", spelt(written.labels[symbol]).replace(",", "_"))
         name = name.replace("_", "", brief)
         while is_reserved(name) or name in names.values():
             name += "x"
-        names[symbol] = seen.setdefault(value.xreplace(renamed), name)
-        renamed[symbol] = Symbol(names[symbol])
+        names[symbol] = seen.setdefault(value.xreplace(typed), name)
+        typed[symbol] = Symbol(names[symbol])
     return names
 
 

@@ -101,3 +101,22 @@ def test_a_file_and_a_link_saved_in_format_1_still_open_whole():
         assert page.find("log").attributes["checked"]
         assert page.find("plane").attributes["value"] == "traits"
         assert page.find("theme").attributes["value"] == "dark"
+
+
+def test_a_saved_format_2_link_opens_whole():
+    saved = Path(__file__).parents[2] / "support/format-2"
+    work = from_link((saved / "link.txt").read_text())
+    origin = coevo.load(saved / "typed.toml").replace(
+        names={"N": "grazers", "time": "days"}, activity={"steps": [{"text": "Look."}]}
+    )
+    view = {"tab": "equations", "draft": "N' = ("}
+    assert work == Work(origin.replace(G=0.25), origin, (coevo.load("fig8-cycle"), origin), view)
+
+
+def test_an_activity_is_held_once_and_outlasts_the_pins():
+    plain = coevo.load("fig8-cycle")
+    origin = plain.replace(activity={"steps": [{"text": "Look."}]})
+    link = to_link(Work(origin, origin, (origin.replace(d=1), plain)))
+    assert zlib.decompress(base64.urlsafe_b64decode(link[3:] + "==")).count(b"Look.") == 1
+    heavy = plain.replace(notes=random.Random(0).randbytes(20_000).hex())
+    assert from_link(to_link(Work(plain, origin, (heavy,)))) == Work(plain, origin)
