@@ -85,4 +85,7 @@ def figure(
     page = Page(_work(scenario, view))
     plots = panels_of(page.scenario)
     drawn = plots[match_name(name, plots, "plot")](page)
-    return plotly.graph_objects.Figure(next(node.figure for node in drawn.walk() if node.figure))
+    found = next((node.figure for node in drawn.walk() if node.figure), None)
+    if found is None:
+        raise InputError(f"{name} is not a plot here. To see it, use explore(scenario, show=[{name!r}]).")
+    return plotly.graph_objects.Figure(found)

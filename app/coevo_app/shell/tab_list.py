@@ -8,7 +8,7 @@ from coevo.scenario import model_of
 from coevo_app.tabs.apparent import view as apparent
 from coevo_app.tabs.bifurcations.view import bifurcations_tab
 from coevo_app.tabs.community import community_tab, has_community
-from coevo_app.tabs.data.view import data_tab
+from coevo_app.tabs.data import data_tab
 from coevo_app.tabs.equations import equations_tab
 from coevo_app.tabs.equilibria.view import equilibria_tab
 from coevo_app.tabs.explore import explore_tab

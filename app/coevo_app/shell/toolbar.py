@@ -9,7 +9,6 @@ from coevo.limits import MAX_SCENARIO_BYTES
 from coevo.scenario import dumps, loads, model_of
 from coevo_app.page import results
 from coevo_app.page.about import filename
-from coevo_app.shell.choosers import DEFAULT_PRESET as DEFAULT_PRESET
 from coevo_app.shell.choosers import choosers
 from coevo_app.shell.report import ask_for_report
 from coevo_app.tabs.runs import pin_of, toggle_pin

@@ -81,7 +81,7 @@ def walk_through(scenario):
         while page.page.past:
             page.act("undo")
         assert (page.page.scenario, page.page.work.pins) == (scenario, ())
-    for plot in panels_of(scenario):
+    for plot in panels_of(scenario).keys() - {"jacobian"}:
         assert coevo_app.figure(scenario, plot).data
 
 
@@ -112,6 +112,11 @@ def test_one_state_is_drawn_against_its_own_rate():
     (rate,), (stable,) = figure.select_traces({"meta": "rate"}), figure.select_traces({"name": "stable"})
     assert rate.y == pytest.approx(rate.x * (1 - rate.x / 10))
     assert (stable.x, stable.y) == (pytest.approx([10]), pytest.approx([0]))
+
+
+def test_a_part_that_is_not_a_plot_says_how_to_see_it():
+    with pytest.raises(coevo.InputError, match=r"explore\(scenario, show=\['jacobian'\]\)"):
+        coevo_app.figure("lotka-volterra", "jacobian")
 
 
 def test_plain_variables_are_drawn_apart_and_never_in_logs():
