@@ -20,3 +20,11 @@ def roomiest(inside: Array, across: int = 1) -> tuple[int, Array]:
         if not worn.any():
             return rounds, np.argwhere(core) - margin
         core, rounds = worn, rounds + 1
+
+
+def room_for(inside: Array, rows: int, columns: int) -> Array:
+    """The cells on which a box of this size can be centred and lie wholly inside a region."""
+    sums = np.pad(inside, ((rows // 2 + 1, rows // 2), (columns // 2 + 1, columns // 2))).cumsum(0).cumsum(1)
+    tall, wide = rows // 2 * 2 + 1, columns // 2 * 2 + 1
+    held = sums[tall:, wide:] - sums[:-tall, wide:] - sums[tall:, :-wide] + sums[:-tall, :-wide]
+    return held == tall * wide

@@ -8,11 +8,12 @@ import numpy as np
 from contourpy import contour_generator
 
 from coevo import Run, Scenario
+from coevo.analysis.equilibria import at_last
 from coevo.analysis.stability import Equilibrium
 from coevo.arrays import Array
 from coevo.equations import Model
 from coevo.integration import Problem
-from coevo.scenario import after_events, model_of
+from coevo.scenario import model_of
 from coevo_app.figures import live, style
 from coevo_app.figures.phase import direction_arrows, equilibrium_markers, ghost_paths, time_marks
 from coevo_app.figures.series import Ghost, mark_unfinished
@@ -138,7 +139,7 @@ def plane(
     now: float | None = None,
 ) -> Figure:
     """`orbits` are other starts of the same equations; `ghosts` are runs to compare with."""
-    traces = [*backdrop, *_flow(after_events(run.scenario), window), *ghost_paths(ghosts, window.x, window.y)]
+    traces = [*backdrop, *_flow(at_last(run.scenario), window), *ghost_paths(ghosts, window.x, window.y)]
     for orbit in (*orbits, run):
         x, y = _orbit(orbit, window)
         main = orbit is run

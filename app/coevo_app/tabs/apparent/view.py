@@ -8,6 +8,7 @@ import numpy as np
 from coevo import InputError, Scenario
 from coevo.analysis.closed_forms import apparent
 from coevo.analysis.closed_forms.apparent import PRESENT, Community
+from coevo.analysis.equilibria import at_last
 from coevo.models import apparent_competition
 from coevo.scenario import after_events, model_of
 from coevo_app.figures.style import state_name
@@ -153,7 +154,7 @@ def harm_or_help(page: Page) -> Node:
     if not apparent.applies(after_events(page.scenario)):
         return _needs_rates()
     scenario, together = page.scenario, results.drawn(page)
-    alone = apparent.densities_alone(after_events(scenario)).tolist()
+    alone = apparent.densities_alone(at_last(scenario)).tolist()
 
     def effects(densities: Iterable[float]) -> list[Child]:
         return [_effect(*pair) for pair in zip(densities, alone, strict=True)]
@@ -164,7 +165,8 @@ def harm_or_help(page: Page) -> Node:
         rows.append(["Together: mean over the second half of this run", *effects(late.tolist())])
     for rest in results.found(page).equilibria:
         if rest.stability == "stable" and scenario["predator"] > 0:
-            where = f"Together: stable state of {residents(rest._present, model_of(page.scenario))}, m = {trait_text(rest.state[TRAIT])}"
+            who = residents(rest._present, model_of(scenario))
+            where = f"Together: stable state of {who}, m = {trait_text(rest.state[TRAIT])}"
             rows.append([where, *effects([rest.state["prey_1"], rest.state["prey_2"]])])
     plots = []
     for j, prey in enumerate(("prey_1", "prey_2")):

@@ -7,10 +7,10 @@ import numpy as np
 
 import coevo
 from coevo import InputError, Scenario
-from coevo.analysis.equilibria import at_last
+from coevo.analysis.equilibria import at_last, frozen_traits
 from coevo.analysis.stability import Equilibrium
 from coevo.equations import Model
-from coevo.scenario import after_events, model_of, values_of
+from coevo.scenario import model_of
 from coevo_app.figures.style import state_name
 from coevo_app.page import panels, results
 from coevo_app.page.resting import after_events_note, residents
@@ -70,18 +70,12 @@ def _items(values: Mapping[str, str], model: Model) -> Node:
     )
 
 
-def _frozen(scenario: Scenario) -> list[str]:
-    model = model_of(scenario)
-    sds = model.genetic_sds(values_of(after_events(scenario)))
-    return [trait.name for trait, sd in zip(model.traits, sds, strict=True) if sd == 0]
-
-
 def _start_near(page: Page, equilibrium: Equilibrium) -> None:
     """Only a nudge shows whether it is stable. An absent species is let in to try its luck."""
     model, start = model_of(page.scenario), dict(equilibrium.state)
     for name in (*model.populations, *model.variables):
         start[name] += _NUDGE * abs(start[name]) or _LEAST_NUDGE
-    frozen = _frozen(page.scenario)
+    frozen = frozen_traits(page.scenario)
     for trait in [trait for trait in model.traits if trait.name not in frozen][-1:]:
         start[trait.name] += _LEAST_NUDGE
     page.set(start)
@@ -104,7 +98,7 @@ def _columns(scenario: Scenario, equilibrium: Equilibrium) -> dict[str, Mapping[
 
 
 def _row(page: Page, rank: int, equilibrium: Equilibrium) -> list[Child]:
-    model, free = model_of(page.scenario), equilibrium.free - len(_frozen(page.scenario))
+    model, free = model_of(page.scenario), equilibrium.free - len(frozen_traits(page.scenario))
     family = None if free <= 0 else "a line" if free == 1 else f"free in {free} directions"
     start = partial(_start_near, page, equilibrium)
     return [
@@ -119,7 +113,7 @@ def _row(page: Page, rank: int, equilibrium: Equilibrium) -> list[Child]:
 
 
 def _notes(scenario: Scenario, found: results.Found) -> str:
-    model, frozen = model_of(scenario), _frozen(scenario)
+    model, frozen = model_of(scenario), frozen_traits(scenario)
     notes = (
         (model.populations, "An absent species can invade if its invasion rate is above 0."),
         (
@@ -127,7 +121,7 @@ def _notes(scenario: Scenario, found: results.Found) -> str:
             "On a peak of its fitness, selection on a trait is stabilising. In a trough it is disruptive, "
             "and the population could split in two.",
         ),
-        (frozen, "A trait that cannot evolve stays at its start, and its zero eigenvalue does not count."),
+        (frozen, "A trait that cannot evolve stays where it is, and its zero eigenvalue does not count."),
         (
             any(e.free > len(frozen) for e in found.equilibria),
             "A line is shown by one of its points, and its zero eigenvalue is not held against it.",

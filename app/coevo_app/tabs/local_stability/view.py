@@ -68,8 +68,10 @@ def _subject(page: Page) -> _Subject:
         alike = sum(other.partition(":")[0] == name for other in by_name)
         if np.all(np.abs(e.jacobian) < 1e100):
             by_name[f"{name}:{alike + 1}" if alike or name == _OWN else name] = e
+    model = model_of(page.scenario)
     options = {
-        name: f"{residents(e._present, model_of(page.scenario))}, at ({', '.join(number(list(e.state.values())[k]) for k in order)})"
+        name: f"{residents(e._present, model)}, "
+        f"at ({', '.join(number(e.state[n]) for n in plane_axes(model))})"
         for name, e in by_name.items()
     } | {_OWN: "a matrix of your own"}
     chosen = page.choice("linearise", options)

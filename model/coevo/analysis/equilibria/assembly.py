@@ -82,7 +82,7 @@ def _scattered(cases: Cases, present: Array, random: np.random.Generator) -> tup
     # Most lie near the usual size, and a few are orders of magnitude off.
     decades = np.where(random.random(len(case)) < 0.8, 0.4, 2.0)
     state[:first] = these.unit[:first] * 10 ** (decades * random.normal(size=(first, len(case))))
-    state[count:first] *= random.choice([1, 1, -1], (first - count, len(case)))
+    state[count:first] *= np.where(these.signed & (random.random(shape) < 0.4), -1, 1)[count:first]
     state[:count] *= np.tile(present, cases.start.shape[1])
     return case, np.where(these.movable, state, these.start)
 

@@ -10,24 +10,14 @@ from sympy import Add
 
 from coevo.arrays import Array
 from coevo.equations import Model
-from coevo.errors import InputError
-from coevo.scenario import Scenario, after_events, model_of, require_scenario
 
 #: The distance over which a trait matters, where no Gaussian says.
 _USUAL_WIDTH = 0.5
 #: An intercept this small beside the rate is rounding error.
 _ROUNDING = 1e-9
-
-
-def at_last(scenario: Scenario) -> Scenario:
-    """The constant conditions that hold after the last event, which equilibria need."""
-    require_scenario(scenario)
-    if not model_of(scenario).autonomous:
-        raise InputError(
-            "These equations hold the time t, so conditions never stay constant and there are no equilibria. "
-            "Simulate the model instead, or put a parameter in place of t."
-        )
-    return after_events(scenario)
+_COMPLEX_STEP, _NOT_REAL = 1e-40, 1e-15
+#: States, over eight orders of magnitude, at which a variable is tried for whether it can fall through zero.
+_PROBES = 32
 
 
 @lru_cache(maxsize=256)
@@ -62,7 +52,7 @@ def _landmarks(model: Model) -> _Landmarks:
 
 @dataclass(frozen=True)
 class Cases:
-    """Every array has one column for each case. Nothing here depends on the start, but a frozen trait.
+    """Every array has one column for each case. The start gives only frozen traits, and variables' signs.
 
     `unit` is a typical size of each density or variable, and the distance over which each trait matters.
     `centre` is a typical state. Traits are looked for within `reach` of it, and a few units more.
@@ -72,6 +62,7 @@ class Cases:
     constants: Array
     start: Array
     movable: Array
+    signed: Array  #: whether a state can be negative
     unit: Array
     centre: Array
     reach: Array
@@ -87,12 +78,29 @@ class Cases:
             for trait, sd in enumerate(model.genetic_sds(values), first):
                 movable[trait] = sd != 0
             centre[first:], reach[first:], unit[first:] = _trait_ground(model, constants, start, movable)
-        centre[:first] = unit[:first] = _sizes(model, constants, centre)
-        return cls(model, constants, start, movable, unit, centre, reach)
+        signed = start < 0
+        signed[first:] = True
+        cases = cls(model, constants, start, movable, signed, unit, centre, reach)
+        centre[:first] = unit[:first] = _sizes(cases)
+        while (crossing := _can_cross_zero(cases) & ~signed).any():
+            signed |= crossing
+        return cases
 
     def take(self, columns: Array) -> "Cases":
-        arrays = (self.constants, self.start, self.movable, self.unit, self.centre, self.reach)
-        return Cases(self.model, *(array[:, columns] for array in arrays))
+        arrays = (self.constants, self.start, self.movable, self.signed, self.unit, self.centre, self.reach)
+        columns = np.flatnonzero(columns) if columns.dtype == bool else columns
+        return Cases(self.model, *(array.take(columns, axis=1) for array in arrays))
+
+    def rates_and_slopes(self, state: Array) -> tuple[Array, Array]:
+        """The rates, and their Jacobians with the shape (n, n, cases), from one complex step.
+
+        With the cases last, NumPy's inner loops are long, and this takes half the time of `rate_jacobian`.
+        """
+        nudged = state[:, None] + 1j * _COMPLEX_STEP * np.eye(len(state))[:, :, None]
+        rates = self.model.equations.rates_at(nudged, self.constants[:, None])
+        # A logarithm or a root of a negative number is complex with no nudge at all, and has no value.
+        undefined = np.abs(rates[:, [0, -1]].imag).min(axis=1) > _NOT_REAL * (1 + np.abs(rates[:, 0].real))
+        return np.where(undefined, np.nan, rates[:, 0].real), rates.imag / _COMPLEX_STEP
 
     def residents(self, state: Array) -> Array:
         """Which states must be solved for: all but the absent species, their traits, and frozen traits."""
@@ -138,12 +146,25 @@ def _trait_ground(model: Model, constants: Array, start: Array, movable: Array) 
     return np.where(movable[first:], (low + high) / 2, start[first:]), reach, width
 
 
-def _sizes(model: Model, constants: Array, probe: Array) -> Array:
+def _sizes(cases: Cases) -> Array:
     """The least amount of each density or variable that would cancel some rate, as K does a prey's growth."""
-    first = model.first_trait
-    rates = model.equations.rates_at(probe, constants)[:first].T
-    slopes = model.equations.rate_jacobian(probe, constants)[:, :first, :first]
-    intercepts = np.abs(rates - slopes.sum(axis=2))
+    first = cases.model.first_trait
+    rates, slopes = cases.rates_and_slopes(cases.centre)
+    rates, slopes = rates[:first], slopes[:first, :first]
+    intercepts = np.abs(rates - slopes.sum(axis=1))
     intercepts[~(intercepts > _ROUNDING * np.abs(rates))] = np.nan
-    sizes = np.fmin.reduce(intercepts[:, :, None] / np.abs(slopes), axis=1).T
+    sizes = np.fmin.reduce(intercepts[:, None] / np.abs(slopes))
     return np.where((sizes > 0) & np.isfinite(sizes), sizes, 1.0)
+
+
+def _can_cross_zero(cases: Cases) -> Array:
+    """Which plain variables can fall below zero. A nutrient with inflow cannot, so no such state is listed."""
+    model, crossing = cases.model, np.zeros(cases.signed.shape, bool)
+    for variable in range(len(model.populations), model.first_trait):
+        size, sign = np.random.default_rng(variable).uniform(-4, 4, (2, len(crossing), _PROBES, 1))
+        probes = cases.unit[:, None] * 10**size * np.where(cases.signed[:, None], np.sign(sign), 1)
+        probes[variable] = 0
+        crossing[variable] = (model.equations.rates_at(probes, cases.constants[:, None])[variable] < 0).any(
+            axis=0
+        )
+    return crossing

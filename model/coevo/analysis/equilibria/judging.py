@@ -28,14 +28,17 @@ def is_multiple(cases: Cases, state: Array) -> Array:
     return logs[1] - logs[0] > 1
 
 
-def leading(cases: Cases, state: Array, free: Array) -> Array:
-    """Each equilibrium's eigenvalue of largest real part, apart from the zeros of its free directions.
+def spectrum(cases: Cases, state: Array, free: Array) -> tuple[Array, Array]:
+    """Each equilibrium's eigenvalues, and the one that decides its stability. NaN without a finite Jacobian.
 
-    `free` counts those of the residents. The answer is NaN where the Jacobian is not finite.
+    `free` counts the residents' free directions.
     """
-    jacobians = cases.model.equations.jacobian(state, cases.constants)
+    (rates, slopes), count = cases.rates_and_slopes(state), len(cases.model.populations)
+    slopes[:count] *= state[:count, None]
+    slopes[np.diag_indices(count)] += rates[:count]
+    jacobians = slopes.transpose(2, 0, 1)
     free = free + (~cases.movable | flat_traits(cases, state, jacobians)).sum(axis=0)
     sound = np.isfinite(jacobians).all(axis=(1, 2))
-    found = np.full(len(sound), np.nan, complex)
-    found[sound] = spectra(jacobians[sound], free[sound])[1]
-    return found
+    eigenvalues, leading = np.full(state.T.shape, np.nan, complex), np.full(len(sound), np.nan, complex)
+    eigenvalues[sound], leading[sound] = spectra(jacobians[sound], free[sound])
+    return eigenvalues, leading

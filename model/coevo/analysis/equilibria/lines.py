@@ -6,7 +6,7 @@ import numpy as np
 
 from coevo.analysis.equilibria.absent import perches, sheltered
 from coevo.analysis.equilibria.cases import Cases
-from coevo.analysis.equilibria.judging import leading
+from coevo.analysis.equilibria.judging import spectrum
 from coevo.analysis.equilibria.newton import Checkpoint, linearised, settle
 from coevo.analysis.equilibria.rests import Rests, families, feasible, slid
 from coevo.arrays import Array
@@ -93,13 +93,11 @@ def representatives(cases: Cases, sampled: Sampled) -> tuple[Array, Array]:
     partly = (lowest < 0) & (highest > 0)
     bar = np.where(partly, lowest / 2, np.where(lowest < 0, 0, np.inf))[sampled.column]
     offset = (sampled.state - these.centre) / these.unit * these.residents(sampled.state)
-    # A plain variable is more likely an amount than not.
-    negative = (sampled.state[: cases.model.first_trait] < 0).any(axis=0)
     distance = np.tanh(np.linalg.norm(offset, axis=0) / 100)
-    return sampled.least(2 * (sampled.growth >= bar) + negative + distance), partly
+    return sampled.least((sampled.growth >= bar) + distance), partly
 
 
 def _growth(cases: Cases, state: Array, free: Array) -> Array:
     """With absent species where they are least able to invade."""
     placed, on_peaks = sheltered(cases, state, perches(cases, state))
-    return np.where(on_peaks, leading(cases, placed, free).real, np.finfo(float).max)
+    return np.where(on_peaks, spectrum(cases, placed, free)[1].real, np.finfo(float).max)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from coevo.analysis.closed_forms import apparent, competition, lotka_volterra, pairwise
-from coevo.analysis.equilibria.cases import at_last
+from coevo.analysis.equilibria.conditions import at_last
 from coevo.analysis.equilibria.numerical import search
 from coevo.analysis.stability import Equilibrium
 from coevo.integration import Problem

@@ -21,7 +21,7 @@ _DENSITY_STEP = 10.0
 #: A trait that goes this many units beyond its reach is sliding down a tail.
 _ASTRAY = 12.0
 #: Entries of the Jacobians worked on together: few enough to stay in the processor's cache.
-_BATCH = 2**16
+_BATCH = 2**15
 
 
 def linearised(cases: Cases, state: Array, unknown: Array) -> tuple[Array, Array]:
@@ -29,16 +29,13 @@ def linearised(cases: Cases, state: Array, unknown: Array) -> tuple[Array, Array
 
     What is not unknown has a row of the identity.
     """
-    equations = cases.model.equations
-    slopes = np.moveaxis(equations.rate_jacobian(state, cases.constants), 0, -1)
+    rates, slopes = cases.rates_and_slopes(state)
     slopes = np.where(unknown[:, None] & unknown, slopes * cases.scale(state), 0)
-    residuals = np.where(unknown, equations.rates_at(state, cases.constants), 0)
-    size = np.abs(residuals)
-    for column in range(len(state)):
-        np.maximum(size, np.abs(slopes[:, column]), out=size)
-        slopes[column, column] += ~unknown[column]
+    slopes[np.diag_indices(len(state))] += ~unknown
+    residuals = np.where(unknown, rates, 0)
+    size = np.maximum(np.abs(slopes).max(axis=1), np.abs(residuals))
     size[size == 0] = 1
-    return np.ascontiguousarray(np.moveaxis(slopes / size[:, None], -1, 0)), (residuals / size).T
+    return np.ascontiguousarray((slopes / size[:, None]).transpose(2, 0, 1)), (residuals / size).T
 
 
 def settle(
@@ -53,11 +50,11 @@ def settle(
         for begin in range(0, len(active), batch):
             checkpoint()
             part = active[begin : begin + batch]
-            these, now, sought = cases.take(part), state[:, part], unknown[:, part]
+            these, now, sought = cases.take(part), state.take(part, axis=1), unknown.take(part, axis=1)
             slopes, residuals = linearised(these, now, sought)
             sound = np.isfinite(slopes.sum(axis=(1, 2)) + residuals.sum(axis=1))
             slopes[~sound], residuals[~sound] = 0, 0
-            normal = slopes.mT @ slopes + _DAMPING * np.eye(len(state))
+            normal = np.ascontiguousarray(slopes.mT) @ slopes + _DAMPING * np.eye(len(state))
             step = -np.linalg.solve(normal, slopes.mT @ residuals[:, :, None])
             left = np.abs((slopes @ step)[:, :, 0] + residuals).T.max(axis=0)
             step = np.ascontiguousarray(step[:, :, 0].T)

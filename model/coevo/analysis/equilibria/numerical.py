@@ -7,7 +7,8 @@ import numpy as np
 
 from coevo.analysis.equilibria.absent import Perches, perches
 from coevo.analysis.equilibria.assembly import EVERY_SUBSET_UP_TO, assemble, solved, usual_guesses
-from coevo.analysis.equilibria.cases import Cases, at_last
+from coevo.analysis.equilibria.cases import Cases
+from coevo.analysis.equilibria.conditions import at_last
 from coevo.analysis.equilibria.judging import flat_traits, is_multiple
 from coevo.analysis.equilibria.lines import representatives, sample
 from coevo.analysis.equilibria.newton import Checkpoint, linearised, settle

@@ -27,16 +27,15 @@ def relax(cases: Cases, guesses: Array, checkpoint: Checkpoint) -> Array:
     active, these, pace = np.arange(guesses.shape[1]), cases, np.zeros(guesses.shape[1])
     for taken in range(_STEPS):
         checkpoint()
-        state = ends[:, active]
+        state = ends.take(active, axis=1)
         scale, floor = these.scale(state), _FLOOR * these.unit[:count]
-        rates = model.equations.rates_at(state, these.constants)
+        rates, slopes = these.rates_and_slopes(state)
         moving = these.residents(state)
         moving[:count] &= (state[:count] > floor) | (rates[:count] > 0)
         # Densities move in logs, so their per-capita rates need no scaling.
         rows = np.where(owners(model)[:, None] == np.arange(len(state))[:, None], 1, scale)
         scale[:count] = state[:count]
-        slopes = model.equations.rate_jacobian(state, these.constants)
-        slopes *= (moving / rows).T[:, :, None] * (moving * scale).T[:, None]
+        slopes = (slopes * (moving / rows)[:, None] * (moving * scale)).transpose(2, 0, 1)
         rates *= moving / rows
         sound = np.isfinite(slopes.sum(axis=(1, 2)) + rates.sum(axis=0))
         slopes[~sound], rates[:, ~sound] = 0, 0

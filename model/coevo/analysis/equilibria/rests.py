@@ -20,7 +20,7 @@ _REGULAR = 1e-4
 #: In units: far enough along a family to feel it curve, near enough that it has not curved much.
 _NUDGE = 0.05
 #: In units from the centre: where a family of traits must also be at rest, if it is real.
-_FAR_ALONG = (-1.7, 0.0, 1.3)
+_FAR_ALONG = 1.37
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,19 @@ class Rests:
     free: Array
     mark: Array
     scale: Array
+    growth: Array  #: of the worst disturbance, once that is known
+
+    @classmethod
+    def none(cls, size: int) -> "Rests":
+        whole, states = np.empty(0, int), np.empty((size, 0))
+        return cls(whole, states, whole, whole, states, states, np.empty(0))
 
     def __len__(self) -> int:
         return len(self.case)
 
     def take(self, columns: Array) -> "Rests":
-        return Rests(*(getattr(self, field.name)[..., columns] for field in fields(self)))
+        columns = np.flatnonzero(columns) if columns.dtype == bool else columns
+        return Rests(*(getattr(self, field.name).take(columns, axis=-1) for field in fields(self)))
 
     def __add__(self, other: "Rests") -> "Rests":
         both = ((getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
@@ -50,19 +57,24 @@ class Rests:
 
     @property
     def key(self) -> Array:
-        """Equal for rests of one case with the same species. It has room for 2²² cases of 40 species."""
-        return self.case << 40 | self.present
+        return self.key_of(self.case, self.present)
 
-    def distances(self, mine: Array, other: "Rests", theirs: Array) -> Array:
+    @staticmethod
+    def key_of(case: Array, present: Array) -> Array:
+        """Equal for rests of one case with the same species. It has room for 2²² cases and 41 bits."""
+        return case << 41 | present
+
+    def distances(self, mine: Array, theirs: Array) -> Array:
         """Between pairs of columns, as a share of their scale."""
-        return (np.abs(self.mark[:, mine] - other.mark[:, theirs]) / self.scale[:, mine]).max(axis=0)
+        scale = np.maximum(self.scale.take(mine, axis=1), self.scale.take(theirs, axis=1))
+        return (np.abs(self.mark.take(mine, axis=1) - self.mark.take(theirs, axis=1)) / scale).max(axis=0)
 
     def first_of_each(self) -> Array:
         """For each column, the first one that is the same rest."""
         first, left, key = np.arange(len(self)), np.argsort(self.key, kind="stable"), self.key
         while left.size:
             leaders = left[np.searchsorted(key[left], key[left])]
-            same = ~(self.distances(left, self, leaders) > SAME)
+            same = ~(self.distances(left, leaders) > SAME)
             first[left[same]] = leaders[same]
             left = left[~same]
         return first
@@ -76,9 +88,10 @@ def presence(densities: Array) -> Array:
 
 
 def feasible(cases: Cases, state: Array, guesses: Array) -> Array:
-    """Whether every species that was present in the guess still is."""
-    count = len(cases.model.populations)
-    return ((state > _ABSENT * cases.unit) == (guesses != 0))[:count].all(axis=0)
+    """Whether every species that was present in the guess still is, and no amount is negative."""
+    count, least = len(cases.model.populations), _ABSENT * cases.unit
+    same = ((state > least) == (guesses != 0))[:count]
+    return same.all(axis=0) & (cases.signed | (state > -least)).all(axis=0)
 
 
 class Families(NamedTuple):
@@ -92,34 +105,32 @@ class Families(NamedTuple):
 
 def families(cases: Cases, state: Array, slopes: Array) -> Families:
     """The family through each rest, from its scaled Jacobian."""
-    _, sizes, rows = np.linalg.svd(slopes)
+    columns, sizes, rows = np.linalg.svd(slopes)
     null = rows * (sizes < _NULL)[:, :, None]
     along, free = null.mT @ null, (sizes < _NULL).sum(axis=1)
     scale, first, unknown = cases.scale(state), cases.model.first_trait, cases.residents(state)
+    only_traits = np.abs(along[:, :first]).max(axis=(1, 2), initial=0) < SAME
     heading = along @ np.sqrt(np.arange(2.0, len(state) + 2))
     heading = (heading / np.linalg.norm(heading, axis=1, keepdims=True)).T * scale * unknown
 
-    def unrest(these: Array, trial: Array) -> tuple[Array, Array]:
-        return linearised(cases.take(these), trial[:, these], unknown[:, these])
+    def unrest(these: Array, trial: Array) -> Array:
+        return np.abs(linearised(cases.take(these), trial[:, these], unknown[:, these])[1]).max(axis=1)
 
-    singular = np.flatnonzero(free)
+    # Most families are straight, and so at rest far along too.
     straight, real = np.zeros(len(free), bool), np.ones(len(free), bool)
-    moved, residuals = unrest(singular, state + _NUDGE * heading)
-    straight[singular] = np.abs(residuals).max(axis=1, initial=0) < _NULL
-    # At a fold the residual grows in just the direction that no step can mend.
-    if (bent := np.flatnonzero(~straight[singular] & np.isfinite(moved).all(axis=(1, 2)))).size:
-        mendable = slopes[singular[bent]] @ np.linalg.pinv(slopes[singular[bent]], rcond=_NULL)
-        stuck = residuals[bent] - (mendable @ residuals[bent, :, None])[:, :, 0]
-        fold = np.abs(stuck).max(axis=1) > 0.5 * np.abs(residuals[bent]).max(axis=1)
-        free[singular[bent[fold]]], along[singular[bent[fold]]] = 0, 0
-    # Two groups so far apart that their effect on each other is lost in rounding seem free to move.
-    # But a family that is straight anywhere is straight everywhere, so also where they would meet.
-    straight &= np.abs(along[:, :first]).max(axis=(1, 2), initial=0) < SAME
-    if (lines := np.flatnonzero(straight)).size:
-        nearest = state + slid(along, cases.centre - state, scale) * unknown
-        for distance in _FAR_ALONG:
-            real[lines] &= np.abs(unrest(lines, nearest + distance * heading)[1]).max(axis=1) < _NULL
-    return Families(free, along, straight, real)
+    far = state + slid(along, cases.centre - state, scale) * unknown + _FAR_ALONG * heading
+    straight[free > 0] = unrest(np.flatnonzero(free), far) < _NULL
+    if (rest := np.flatnonzero(~straight & (free > 0))).size:
+        residuals = linearised(cases.take(rest), (state + _NUDGE * heading)[:, rest], unknown[:, rest])[1]
+        size = np.abs(residuals).max(axis=1)
+        # Two groups so far apart that their effect on each other is lost in rounding seem free to move.
+        # But a family that is straight anywhere is straight everywhere, so also where they would meet.
+        real[rest] = ~((size < _NULL) & only_traits[rest])
+        # At a fold the residual grows in just the direction that no step can mend.
+        stuck = np.einsum("cij,ci->cj", columns[rest], residuals) * (sizes[rest] < _NULL)
+        fold = rest[(size >= _NULL) & (np.abs(stuck).max(axis=1) > 0.5 * size)]
+        free[fold], along[fold] = 0, 0
+    return Families(free, along, straight & only_traits, real)
 
 
 def slid(along: Array, change: Array, scale: Array) -> Array:
@@ -137,7 +148,9 @@ def tabulate(cases: Cases, case: Array, state: Array) -> tuple[Rests, Array]:
         found = families(cases.take(odd), state[:, odd], slopes[odd])
         free[odd], real[odd] = found.free, found.real
         nearest = mark[:, odd] + slid(found.along, cases.centre[:, odd] - mark[:, odd], scale[:, odd])
+        nearest[: cases.model.first_trait] = mark[: cases.model.first_trait, odd]
         varies = np.abs(found.along).max(axis=2).T > SAME
         mark[:, odd] = np.where(found.straight, nearest, np.where(varies, 0, mark[:, odd])) * unknown[:, odd]
     present = presence(state[: len(cases.model.populations)])
-    return Rests(case, state, present, free, mark, scale).take(kept := np.flatnonzero(real)), kept
+    kept = np.flatnonzero(real)
+    return Rests(case, state, present, free, mark, scale, np.full(len(case), np.nan)).take(kept), kept

@@ -1,4 +1,4 @@
-"""Stability regions over two parameters, from closed forms."""
+"""Stability regions over two parameters: from closed forms where there are any, otherwise from a chart."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coevo.analysis.axis import Axis, AxisSpec, checked_plane
+from coevo.analysis.axis import Axis, AxisSpec, checked_plane, overlap
 from coevo.analysis.closed_forms import competition, lotka_volterra, pairwise
+from coevo.analysis.equilibria import at_last
+from coevo.analysis.regions.chart import charts
 from coevo.arrays import Array
-from coevo.errors import InputError
-from coevo.scenario import Scenario, model_of, values_of
+from coevo.scenario import Scenario, after_events, model_of, values_of
 
 
 class Criteria(NamedTuple):
@@ -63,19 +64,22 @@ def _closed_form(scenario: Scenario) -> Callable[[Scenario, Array], Criteria] | 
     return _competition_criteria if competition.applies(scenario) else None
 
 
-def has_regions(scenario: Scenario) -> bool:
+def has_closed_form(scenario: Scenario, x: str, y: str) -> bool:
+    """A pair's closed forms assume that both traits evolve, at least away from the edge of these axes."""
+    scenario = after_events(scenario)
+    if pairwise.applies(scenario):
+        frozen = [name for name in ("sigma_G", "beta_G") if scenario[name] == 0]
+        return all(overlap(scenario, name, x) or overlap(scenario, name, y) for name in frozen)
     return _closed_form(scenario) is not None
 
 
 def criteria(scenario: Scenario, x: Axis, y: Axis) -> Criteria:
-    """The criteria on a grid of shape (y, x)."""
+    """The criteria on a grid of shape (y, x), for a scenario that `has_closed_form`."""
+    scenario = at_last(scenario)
     closed_form = _closed_form(scenario)
     if closed_form is None:
-        size = " × ".join(map(str, model_of(scenario).sizes))
-        raise InputError(
-            f"{scenario.model} at {size} has no closed-form regions. "
-            "Simulate the map instead: coevo.sweep, or --simulate on the command line."
-        )
+        blank = np.full((len(y.values), len(x.values)), np.nan)
+        return Criteria(blank, blank, _PAIR)
     values = model_of(scenario).vary(values_of(scenario), {x.name: x.values, y.name: y.values[:, None]})
     with np.errstate(all="ignore"):
         return closed_form(scenario, values)
@@ -100,5 +104,9 @@ class Regions:
 
 def regions(scenario: Scenario, x: AxisSpec, y: AxisSpec) -> Regions:
     """Local stability over two parameters, each given as (name, low, high, count)."""
+    scenario = at_last(scenario)
     across, up = checked_plane(scenario, x, y)
-    return Regions(across, up, criteria(scenario, across, up).regime)
+    if has_closed_form(scenario, across.name, up.name):
+        return Regions(across, up, criteria(scenario, across, up).regime)
+    (chart,) = charts(scenario, across, up, only_last=True)
+    return Regions(across, up, chart.regime)
