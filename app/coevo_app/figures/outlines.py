@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from contourpy import contour_generator
 
-from coevo.analysis.regions import REMOTE, Chart
+from coevo.analysis.regions import Chart
 from coevo.arrays import Array
 
 #: Two cells side by side: the one inside a region, then the one outside.
@@ -15,7 +15,7 @@ Edge = tuple[int, int]
 
 
 def _rings(inside: Array) -> Iterator[list[Edge]]:
-    """Each closed outline, as the edges that it cuts. At the rim of the chart a cell is paired with itself."""
+    """Each closed outline, as the edges that it cuts. At the rim a cell is paired with itself."""
     numbers = np.pad(np.arange(inside.size).reshape(inside.shape), 1, mode="edge")
     padded = np.pad(inside, 1)
     rings: list[Any] = contour_generator(z=padded.astype(float), line_type="Separate").lines(0.5)
@@ -48,9 +48,10 @@ def outline(chart: Chart, inside: Array) -> list[Array]:
 
 
 def borders(chart: Chart) -> dict[str, list[Array]]:
-    """The curves on which some state loses its stability, by the way that it does."""
+    """The curves between regions, by the way in which a state loses its stability there."""
     crossings, found, drawn = chart.crossings, dict[str, list[Array]](), set[tuple[str, int, int]]()
-    shown = (crossings.present < REMOTE) & (crossings.kind != "lost")
+    look = (2 * chart.richest + chart.several).ravel()
+    shown = (look[crossings.source] != look[crossings.target]) & (crossings.kind != "lost")
     for bits in np.unique(crossings.present[shown]).tolist():
         these = np.flatnonzero(shown & (crossings.present == bits))
         at = {(crossings.source[k], crossings.target[k]): k for k in these}

@@ -1,7 +1,7 @@
 """Stability regions, from closed forms or from a chart, with the present point."""
 
-import textwrap
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Mapping, Sequence
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from coevo.analysis.axis import Axis
 from coevo.analysis.regions import NEUTRAL, REMOTE, Chart, Criteria
 from coevo.arrays import Array
 from coevo_app.figures import live, outlines, style
-from coevo_app.figures.placing import room_for, roomiest
+from coevo_app.figures.lettering import Lettering
 from coevo_app.figures.style import Figure, Trace
 
 #: Each regime's name on the page, and its colour. The maps of outcomes give these colours the same meanings.
@@ -20,13 +20,13 @@ REGIMES = {
     "unstable-coexistence": ("no stable state", style.ORANGE),
     "none-stable": ("no stable state", style.ORANGE),
     "exclusion": ("exclusion", style.PURPLE),
-    "extinction": ("extinction", style.BROWN),
+    "extinction": ("only extinction is stable", style.INK),
     "unknown": ("unknown", style.GREY),
     "species-1-wins": ("species 1 wins", style.BLUE),
     "species-2-wins": ("species 2 wins", style.ORANGE),
     "priority-effect": ("priority effect", style.PURPLE),
 }
-_PARTIAL_COLOURS = (style.RED, style.BLUE, style.INDIGO, style.BROWN, style.SKY)
+_PARTIAL_COLOURS = (style.BLUE, style.BROWN, style.INDIGO, style.SKY, style.RED)
 #: Each kind of border's dash and width.
 _BORDERS = {
     "Hopf": ("solid", 2),
@@ -34,10 +34,6 @@ _BORDERS = {
     "fold": ("dot", 1.8),
     "branch point": ("dashdot", 1.5),
 }
-#: Columns and rows of the grid on which closed forms are drawn and names are placed.
-RASTER = (101, 61)
-#: In cells of that grid, on the smallest plot: a bold letter's width, a line's height, and the mark's reach.
-_LETTER, _LINE, _MARK = 2.2, 6, (3, 4)
 #: Cells between the dots that mark several stable states.
 _DOTS_APART = (4, 6)
 _MOST_CONTOURS = 24
@@ -57,14 +53,16 @@ class Backdrop(NamedTuple):
     x: Axis
     y: Axis
     regions: list[Region]
-    lines: list[Trace]
+    borders: Mapping[str, list[Array]]
+    contours: Sequence[Trace] = ()
+    several: Array | None = None  #: on the raster
 
     def words_at(self, x: float, y: float) -> str:
-        # A point on the rim is taken just inside it.
-        x, y = (
-            np.clip(v, *(a.values[[0, -1]] + 1e-6 * np.diff(a.values)[[0, -1]] * [1, -1]))
-            for v, a in ((x, self.x), (y, self.y))
+        inner = (
+            axis.values[[0, -1]] + 1e-6 * np.ptp(axis.values) * np.array([1, -1]) for axis in (self.x, self.y)
         )
+        # A point on the rim is taken just inside it.
+        x, y = (np.clip(value, *ends) for value, ends in zip((x, y), inner, strict=True))
         holds = (r.words for r in self.regions if _within(r.rings, np.array([x]), np.array([y])).item())
         return next(holds, "a border")
 
@@ -84,50 +82,43 @@ def from_criteria(x: Axis, y: Axis, criteria: Criteria, *, border: str | None = 
         regions.append(Region(regime, *REGIMES[regime], rings, inside > 0))
     invasions = _contours(x, y, first).lines(0)
     if border is None:
-        return Backdrop(
-            x, y, regions, _border_lines({"invasion": invasions + _contours(x, y, second).lines(0)})
-        )
+        return Backdrop(x, y, regions, {"invasion": invasions + _contours(x, y, second).lines(0)})
     margin = np.where(first > -1, criteria.second, np.nan)
-    lines = _border_lines({"invasion": invasions, border: _contours(x, y, margin).lines(0)})
-    return Backdrop(x, y, regions, _margin_contours(x, y, np.where(first > 0, margin, np.nan)) + lines)
+    borders = {"invasion": invasions, border: _contours(x, y, margin).lines(0)}
+    return Backdrop(x, y, regions, borders, _margin_contours(x, y, np.where(first > 0, margin, np.nan)))
 
 
 def from_chart(x: Axis, y: Axis, chart: Chart, who: Callable[[Array], str]) -> Backdrop:
     """`who` names the populations present. `x` and `y` are the raster's."""
-    regions = []
+    regions, colours = [], cycle(_PARTIAL_COLOURS)
     for bits in np.unique(chart.richest).tolist():
         regime, rings = chart.regime_of(bits), outlines.outline(chart, chart.richest == bits)
-        if regime == "partial":
-            words, colour = who(chart.present(bits)), _PARTIAL_COLOURS[bits % len(_PARTIAL_COLOURS)]
-        else:
-            words, colour = REGIMES[regime]
+        words, colour = (who(chart.present(bits)), next(colours)) if regime == "partial" else REGIMES[regime]
         if bits == NEUTRAL:
             words = "neutral"
-        elif bits >= REMOTE and regime != "stable-coexistence":
-            # Near the traits that a run usually has, nothing is stable.
-            words, colour = f"stable only far off: {words}", style.ORANGE
+        elif bits >= REMOTE and chart.model.traits and regime != "stable-coexistence":
+            # At the traits that a run usually has, nothing is stable.
+            words, colour = f"{words}, for some traits only", style.ORANGE
         elif regime == "stable-coexistence" and len(chart.model.populations) < 2:
             words = "a stable state"
         regions.append(Region(regime, words, colour, rings, _within(rings, x.values, y.values)))
-    lines = border_lines(chart)
-    if chart.several.any():
-        across, up = (axis.values[step // 2 :: step] for axis, step in zip((x, y), _DOTS_APART, strict=True))
-        row, column = np.nonzero(_within(outlines.outline(chart, chart.several), across, up))
-        dots = style.markers(across[column], up[row], style.INK, size=3, name="several stable", opacity=0.45)
-        dots["marker"]["line"] = {"width": 0}
-        lines.insert(0, dots)
-    return Backdrop(x, y, regions, lines)
+    several = _within(outlines.outline(chart, chart.several), x.values, y.values)
+    return Backdrop(x, y, regions, outlines.borders(chart), several=several)
 
 
-def border_lines(chart: Chart) -> list[Trace]:
-    return _border_lines(outlines.borders(chart))
-
-
-def _border_lines(curves: dict[str, list[Array]]) -> list[Trace]:
+def border_lines(borders: Mapping[str, list[Array]], unlisted: Container[str] = ()) -> list[Trace]:
+    """A line for each kind of border, named in the legend unless it is `unlisted`."""
     return [
-        style.line(*style.joined(curves[kind]), style.INK, width=width, dash=dash, name=kind)
+        style.line(
+            *style.joined(borders[kind]),
+            style.INK,
+            width=width,
+            dash=dash,
+            name=None if kind in unlisted else kind,
+            meta=kind,
+        )
         for kind, (dash, width) in _BORDERS.items()
-        if curves.get(kind)
+        if borders.get(kind)
     ]
 
 
@@ -138,14 +129,30 @@ def regions(
     here: tuple[float, float],
     names: tuple[str, str],
 ) -> Figure:
-    fills, labels = [], []
+    """Whatever has no room for its name is named in the legend."""
+    borders, across, up = backdrop.borders, backdrop.x.values, backdrop.y.values
+    lettering = Lettering(across, up, [curve for curves in borders.values() for curve in curves], here)
+    traces, labels = [], []
     for region in backdrop.regions:
-        label = next(_names_in_place(backdrop, region, here), None)
-        # A region too narrow for its name is named in the legend.
-        listed = style.plain(region.words) if region.rings and not label else None
+        labels.append(lettering.region(region.inside, region.words))
+        listed = style.plain(region.words) if region.rings and not labels[-1] else None
         fill = style.faint(region.colour, 0.24)
-        fills.append(style.area(*style.joined(region.rings), fill, name=listed, meta=region.regime))
-        labels += [label] if label else []
+        traces.append(style.area(*style.joined(region.rings), fill, name=listed, meta=region.regime))
+    named = {
+        kind: lettering.border(
+            curves, [c for other in borders if other != kind for c in borders[other]], kind
+        )
+        for kind, curves in borders.items()
+    }
+    if backdrop.several is not None and backdrop.several.any():
+        row, column = np.nonzero(backdrop.several & ~lettering.written)
+        dot = (column % _DOTS_APART[0] == 2) & (row % _DOTS_APART[1] == 3)
+        traces.append(
+            style.markers(across[column[dot]], up[row[dot]], style.GREY, size=4, name="several stable")
+        )
+        traces[-1]["marker"]["line"] = {"width": 0}
+    traces += [*backdrop.contours, *border_lines(borders, [kind for kind, label in named.items() if label])]
+    traces += [label for label in (*labels, *named.values()) if label]
     point = style.markers(
         [here[0]],
         [here[1]],
@@ -155,8 +162,7 @@ def regions(
         name="you are here",
         live=live.here(*names),
     )
-    traces = [*fills, *backdrop.lines, *labels, point]
-    return style.figure(traces, x | {"showgrid": False}, y | {"showgrid": False})
+    return style.figure([*traces, point], x | {"showgrid": False}, y | {"showgrid": False})
 
 
 def _within(rings: list[Array], x: Array, y: Array) -> Array:
@@ -168,30 +174,6 @@ def _within(rings: list[Array], x: Array, y: Array) -> Array:
         cut = x0[side] + (y[row] - y0[side]) / (y1 - y0)[side] * (x1 - x0)[side]
         np.add.at(inside, (row, np.searchsorted(x, cut)), 1)
     return inside.cumsum(axis=1)[:, :-1] % 2 == 1
-
-
-def _names_in_place(backdrop: Backdrop, region: Region, here: tuple[float, float]) -> Iterator[Trace]:
-    """The name where the region is roomiest and the mark is not: on one line if it fits, else on more."""
-    x, y, words = backdrop.x.values, backdrop.y.values, region.words
-    column, row = (np.abs(values - value).argmin() for values, value in zip((x, y), here, strict=True))
-    mark = (np.abs(np.arange(len(y)) - row) <= _MARK[1])[:, None] & (
-        np.abs(np.arange(len(x)) - column) <= _MARK[0]
-    )
-    wrapped = (
-        textwrap.wrap(words, len(words) // parts + 3 * (parts > 1), break_long_words=False)
-        for parts in (1, 2, 3)
-    )
-    for lines in wrapped:
-        size = _LINE * len(lines), int(_LETTER * max(map(len, lines)))
-        room, clear = room_for(region.inside, *size), room_for(region.inside & ~mark, *size)
-        # The name keeps its usual place for as long as the mark lets it.
-        for allowed in (room, clear) if clear.any() else ():
-            cells = roomiest(allowed)[1]
-            at_row, at_column = cells[len(cells) // 2]
-            if clear[at_row, at_column]:
-                rows = at_row + _LINE * (len(lines) - 1) // 2 - _LINE * np.arange(len(lines))
-                texts = [f"<b>{style.plain(line)}</b>" for line in lines]
-                yield style.labels([x[at_column]] * len(lines), y[rows], texts)
 
 
 def _cells_from_zero(values: Array) -> Array:

@@ -15,6 +15,7 @@ from coevo.arrays import Array
 from coevo.scenario import after_events, events_of, model_of, values_of
 from coevo_app.figures import regions as drawing
 from coevo_app.figures import style
+from coevo_app.figures.lettering import RASTER
 from coevo_app.page.resting import after_events_note, residents
 from coevo_app.page.words import label, number, variables
 from coevo_app.ui.controls import progress, view_select
@@ -35,8 +36,8 @@ class _Side(NamedTuple):
     log: bool
 
     def grid(self, count: int) -> Axis:
-        # Just inside the ends, where a rate of exactly 0 would be divided by.
-        low = self.low if self.log else self.low + 1e-9 * (self.high - self.low)
+        # Under a pixel inside an end at 0, where a rate would be divided by or a trait would freeze.
+        low = self.low or 1e-3 * self.high
         return Axis(self.name, (np.geomspace if self.log else np.linspace)(low, self.high, count))
 
 
@@ -61,10 +62,10 @@ def applies(scenario: Scenario) -> bool:
 def _side(page: Page, name: str) -> _Side:
     """Figure 7's range or else the slider's, widened if need be to hold the present value."""
     parameter, value = model_of(page.scenario).find(name).parameter, page.scenario[name]
-    spans = [parameter.slider]
-    if name in _FIGURE_7:
-        spans.insert(0, _FIGURE_7[name])
-    log = parameter.log and name not in _FIGURE_7 and value > 0
+    spans, figure_7 = [parameter.slider], model_of(page.scenario).text is None and _FIGURE_7.get(name)
+    if figure_7 and figure_7[0] < value < figure_7[1]:
+        spans.insert(0, figure_7)
+    log = parameter.log and not figure_7 and value > 0
     kept: Any = page.view.get(f"range:{name}")
     if isinstance(kept, list) and len(kept) == 2 and all(map(is_number, kept)):
         allowed = kept[0] > 0 if log else parameter.domain == "real" or kept[0] >= 0
@@ -136,7 +137,7 @@ def _chart(page: Page, x: _Side, y: _Side) -> tuple[Chart | None, Job[Chart], bo
 def _backdrop(page: Page, x: _Side, y: _Side) -> tuple[drawing.Backdrop, Child]:
     """The regions, and word of any work on them."""
     scenario, model = page.scenario, model_of(page.scenario)
-    across, up = (side.grid(count) for side, count in zip((x, y), drawing.RASTER, strict=True))
+    across, up = (side.grid(count) for side, count in zip((x, y), RASTER, strict=True))
 
     def exact() -> drawing.Backdrop:
         border = "branch point" if scenario.model == "coevolution" else "Hopf"
@@ -144,14 +145,18 @@ def _backdrop(page: Page, x: _Side, y: _Side) -> tuple[drawing.Backdrop, Child]:
         return drawing.from_criteria(across, up, found, border=border if pairwise.applies(scenario) else None)
 
     def who(present: Array) -> str:
-        return residents(dict(zip(model.populations, present.tolist(), strict=True)), model)
+        here, gone = (
+            residents(dict(zip(model.populations, some.tolist(), strict=True)), model)
+            for some in (present, ~present)
+        )
+        return min(here, f"without {gone.removesuffix(' alone')}", key=len)
 
     if has_closed_form(scenario, x.name, y.name):
         return page.cached("regions", _plane(scenario, x, y), exact), None
     chart, job, stale = _chart(page, x, y)
     status = progress(page, job, "Finding the regions") if stale or not (job.pending or job.result) else None
     if chart is None:
-        return drawing.Backdrop(across, up, [], []), status
+        return drawing.Backdrop(across, up, [], {}), status
     return page.cached("regions", chart, lambda: drawing.from_chart(across, up, chart, who)), status
 
 
@@ -186,9 +191,7 @@ def regions(page: Page, swap: Child = None) -> Node:
     ]
     figure = drawing.regions(backdrop, axes[0], axes[1], here, (x.name, y.name))
     contours = pairwise.applies(scenario) and has_closed_form(scenario, x.name, y.name)
-    hint = (
-        after_events_note(scenario) + "Contours: stability margin f. " * contours + "Click or drag to move."
-    )
+    hint = after_events_note(scenario) + "Thin lines: how stable. " * contours + "Click or drag to move."
     node = plot(page, "regions", "Stability", figure, summary, tools=tools, pick=pick, drag=True, hint=hint)
     if isinstance(status, Node):
         # In the hint's place, so that the plot does not jump.

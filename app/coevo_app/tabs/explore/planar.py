@@ -126,7 +126,7 @@ def plane(page: Page) -> Node:
         disabled=not _starts(page),
         style="quiet",
     )
-    lines = "Each holds steady on its nullclines." if border is None else "Solid line: the separatrix."
+    lines = "On its nullclines, a state holds steady." if border is None else "Solid line: the separatrix."
     hint = f"{after_events_note(scenario)}Click or drag to add an orbit. {lines}"
     node = plot(
         page, "phase", "Phase plane", figure, summary, tools=clear, pick=add_orbit, drag=True, hint=hint

@@ -158,7 +158,7 @@ def _sizes(cases: Cases) -> Array:
 
 
 def _can_cross_zero(cases: Cases) -> Array:
-    """Which plain variables can fall below zero. A nutrient with inflow cannot, so no such state is listed."""
+    """Which plain variables can fall below zero. A nutrient with inflow cannot."""
     model, crossing = cases.model, np.zeros(cases.signed.shape, bool)
     for variable in range(len(model.populations), model.first_trait):
         size, sign = np.random.default_rng(variable).uniform(-4, 4, (2, len(crossing), _PROBES, 1))
