@@ -1,44 +1,25 @@
 """The stability regions, on axes of the user's choice."""
 
 import math
-import time
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from coevo import Scenario
-from coevo.analysis.axis import Axis, overlap
+from coevo.analysis.axis import overlap
 from coevo.analysis.closed_forms import pairwise
-from coevo.analysis.equilibria import at_last, frozen_traits
-from coevo.analysis.regions import Chart, charts, criteria, following, has_closed_form
-from coevo.arrays import Array
-from coevo.scenario import after_events, events_of, model_of, values_of
+from coevo.analysis.equilibria import frozen_traits
+from coevo.analysis.regions import has_closed_form
+from coevo.scenario import after_events, events_of, model_of
 from coevo_app.figures import regions as drawing
 from coevo_app.figures import style
-from coevo_app.figures.lettering import RASTER
-from coevo_app.page.resting import after_events_note, residents
+from coevo_app.page.charting import Side, backdrop_of
+from coevo_app.page.resting import after_events_note
 from coevo_app.page.words import label, number, variables
-from coevo_app.ui.controls import progress, view_select
-from coevo_app.ui.jobs import Job
+from coevo_app.ui.controls import view_select
 from coevo_app.ui.nodes import Child, Node
 from coevo_app.ui.page import Page, is_number
 from coevo_app.ui.plot import plot
 
 _FIGURE_7 = {"tau": (0.001, 0.25), "speed_ratio": (0.5, 2.0)}
-#: A chart that takes more seconds than this to follow a drag waits for the end of it.
-_LONGEST_FRAME = 0.25
-
-
-class _Side(NamedTuple):
-    name: str
-    low: float
-    high: float
-    log: bool
-
-    def grid(self, count: int) -> Axis:
-        # Under a pixel inside an end at 0, where a rate would be divided by or a trait would freeze.
-        low = self.low or 1e-3 * self.high
-        return Axis(self.name, (np.geomspace if self.log else np.linspace)(low, self.high, count))
 
 
 def _names(scenario: Scenario) -> dict[str, str]:
@@ -59,7 +40,7 @@ def applies(scenario: Scenario) -> bool:
     return model_of(scenario).autonomous and any(not overlap(scenario, first, name) for name in others)
 
 
-def _side(page: Page, name: str) -> _Side:
+def _side(page: Page, name: str) -> Side:
     """Figure 7's range or else the slider's, widened if need be to hold the present value."""
     parameter, value = model_of(page.scenario).find(name).parameter, page.scenario[name]
     spans, figure_7 = [parameter.slider], model_of(page.scenario).text is None and _FIGURE_7.get(name)
@@ -76,10 +57,10 @@ def _side(page: Page, name: str) -> _Side:
         power = math.log2(abs(value))
         outer, inner = (math.copysign(2.0 ** round_(power), value) for round_ in (math.ceil, math.floor))
         low, high = min(low, outer, inner), max(high, outer, inner)
-    return _Side(name, min(low, value) if value == 0 else low, high, log)
+    return Side(name, min(low, value) if value == 0 else low, high, log)
 
 
-def _sides(page: Page) -> tuple[_Side, _Side, dict[str, str], dict[str, str]]:
+def _sides(page: Page) -> tuple[Side, Side, dict[str, str], dict[str, str]]:
     """The axes, and the options for each."""
     scenario, names = page.scenario, _names(page.scenario)
     model = model_of(scenario)
@@ -99,71 +80,10 @@ def _sides(page: Page) -> tuple[_Side, _Side, dict[str, str], dict[str, str]]:
     return x, _side(page, page.choice("regions-y", others, second)), names, others
 
 
-def _plane(scenario: Scenario, x: _Side, y: _Side) -> tuple[object, ...]:
-    """All that the regions depend on: not the values along their own axes, and little of the start."""
-    model, last = model_of(scenario), at_last(scenario)
-    fixed = model.vary(values_of(last), {x.name: 1.0, y.name: 1.0})[: model.first_state]
-    # An axis can itself freeze a trait, at its edge, where the difference would not show.
-    starts = [last[name] for name in frozen_traits(last)] + [last[name] < 0 for name in model.variables]
-    return model, x, y, fixed.tobytes(), *starts
-
-
-def _charting(scenario: Scenario, x: Axis, y: Axis, job: Job[Chart]) -> Chart:
-    for chart in charts(scenario, x, y, job.report):
-        job.report(len(chart.x.values) / len(x.values), chart)
-    return chart
-
-
-def _chart(page: Page, x: _Side, y: _Side) -> tuple[Chart | None, Job[Chart], bool]:
-    """The best chart there is yet, the job that sharpens it, and whether it is of other values than these."""
-    scenario, model, plane = page.scenario, model_of(page.scenario), _plane(page.scenario, x, y)
-    # The borders are found between the cells, so a larger model loses little by having fewer.
-    cells = 65 if model.effort <= 2 else 33 if model.effort <= 6 else 17 if model.effort <= 12 else 9
-    across, up = x.grid(cells), y.grid(cells)
-    job: Job[Chart] = page.job("regions", plane, lambda job: _charting(scenario, across, up, job))
-    shown_plane, chart, seconds = page.memory.get("chart", ((), None, 0.0))
-    if shown_plane[:3] != plane[:3]:
-        chart, seconds = None, 0.0
-    if job.result is not None:
-        shown_plane, chart, seconds = plane, job.result, 0.0
-    elif chart and shown_plane != plane and page.dragging and seconds < _LONGEST_FRAME and model.effort <= 6:
-        began = time.thread_time()
-        shown_plane, chart = plane, following(chart, scenario, across, up)
-        seconds = time.thread_time() - began
-    page.memory["chart"] = shown_plane, chart, seconds
-    return chart, job, shown_plane != plane
-
-
-def _backdrop(page: Page, x: _Side, y: _Side) -> tuple[drawing.Backdrop, Child]:
-    """The regions, and word of any work on them."""
-    scenario, model = page.scenario, model_of(page.scenario)
-    across, up = (side.grid(count) for side, count in zip((x, y), RASTER, strict=True))
-
-    def exact() -> drawing.Backdrop:
-        border = "branch point" if scenario.model == "coevolution" else "Hopf"
-        found = criteria(scenario, across, up)
-        return drawing.from_criteria(across, up, found, border=border if pairwise.applies(scenario) else None)
-
-    def who(present: Array) -> str:
-        here, gone = (
-            residents(dict(zip(model.populations, some.tolist(), strict=True)), model)
-            for some in (present, ~present)
-        )
-        return min(here, f"without {gone.removesuffix(' alone')}", key=len)
-
-    if has_closed_form(scenario, x.name, y.name):
-        return page.cached("regions", _plane(scenario, x, y), exact), None
-    chart, job, stale = _chart(page, x, y)
-    status = progress(page, job, "Finding the regions") if stale or not (job.pending or job.result) else None
-    if chart is None:
-        return drawing.Backdrop(across, up, [], {}), status
-    return page.cached("regions", chart, lambda: drawing.from_chart(across, up, chart, who)), status
-
-
 def regions(page: Page, swap: Child = None) -> Node:
     scenario, model = page.scenario, model_of(page.scenario)
     x, y, names, others = _sides(page)
-    (backdrop, status), here = _backdrop(page, x, y), (scenario[x.name], scenario[y.name])
+    (backdrop, status), here = backdrop_of(page, x, y), (scenario[x.name], scenario[y.name])
     axes = [
         style.axis(style.marked_up(title), (side.low, side.high), exact=True, log=side.log)
         for side, title in ((x, label(scenario, x.name)), (y, model.find(y.name).symbol))
@@ -193,7 +113,7 @@ def regions(page: Page, swap: Child = None) -> Node:
     contours = pairwise.applies(scenario) and has_closed_form(scenario, x.name, y.name)
     hint = after_events_note(scenario) + "Thin lines: how stable. " * contours + "Click or drag to move."
     node = plot(page, "regions", "Stability", figure, summary, tools=tools, pick=pick, drag=True, hint=hint)
-    if isinstance(status, Node):
+    if status:
         # In the hint's place, so that the plot does not jump.
         node.children[:] = [
             status if isinstance(c, Node) and c.attributes.get("class") == "hint" else c
