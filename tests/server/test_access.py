@@ -128,7 +128,18 @@ def test_other_sites_cannot_use_a_students_cookies(student):
     with student.tab() as tab:
         assert refusal_of(student, tab.kernel_id, origin="http://elsewhere.example") == 403
         assert student.fetch(f"voila/api/shutdown/{tab.kernel_id}", data=b"").status == 403
+        farewell = {"X-XSRFToken": student.cookie("_xsrf")}
+        assert student.fetch(f"api/kernels/{tab.kernel_id}", method="DELETE", headers=farewell).status == 403
         assert tab.ask({"n": 1})["echo"] == {"n": 1}
+
+
+def test_every_page_carries_the_content_policy(classroom, student):
+    with student.tab() as tab:
+        pages = [tab.page, student.fetch("nowhere"), Visitor(classroom.base).fetch("login")]
+    assert [page.status for page in pages] == [200, 404, 200]
+    for page in pages:
+        assert page.headers["Content-Security-Policy"].startswith("default-src 'self' blob: data:")
+        assert "seed-fern-bats" not in page.text
 
 
 def test_a_kernel_is_this_python_on_a_budget_and_takes_a_full_upload(student):

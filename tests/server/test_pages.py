@@ -95,9 +95,13 @@ def test_a_page_whose_kernel_went_while_it_loaded_says_so(browser, classroom):
         assert page.locator(".coevo").count() == 0
 
 
-def test_a_stock_slider_in_a_teachers_notebook_works(browser, classroom):
-    with open_tab(browser, classroom.url.replace("?", "voila/render/stock.ipynb?"), wait=False) as tab:
+def test_a_stock_slider_in_a_teachers_notebook_works_with_no_warning(browser, classroom):
+    with open_tab(browser, "about:blank", wait=False) as tab:
+        warnings = []
+        tab.page.on("console", lambda message: message.type == "warning" and warnings.append(message.text))
+        tab.page.goto(classroom.url.replace("?", "voila/render/stock.ipynb?"))
         tab.page.get_by_text("twice is 6").wait_for()
         tab.page.get_by_role("slider").press("ArrowRight")
         tab.page.get_by_text("twice is 8").wait_for()
         assert "twice is 6" not in tab.text
+        assert not warnings
