@@ -4,23 +4,11 @@ import numpy as np
 import pytest
 
 import coevo
-from support.pages import PHONE, link_to, open_tab
+from support.pages import PHONE, assert_draws, link_to, open_tab
 from support.servers import lab_server
 
 FIG8 = coevo.load("fig8-cycle")
 TRICKY = '</script><img src=x onerror="window.ran=1"> $x$ =SUM(A1) σ_G'
-
-
-def assert_draws(tab, scenario):
-    for plot in ("densities", "traits"):
-        drawn = {trace["meta"]: trace for trace in tab.traces(plot) if len(trace["x"]) > 1}
-        # Where a rare species' trait fades, the faint curve is the whole one.
-        curves = {name: drawn.get(f"{name}, faded", drawn[name]) for name in scenario.states if name in drawn}
-        assert len(curves) == 2
-        for name, trace in curves.items():
-            run = coevo.simulate(scenario, times=trace["x"])
-            assert trace["x"][-1] == scenario.t_end
-            assert trace["y"] == pytest.approx(run[name], rel=1e-5, abs=1e-6)
 
 
 def drag_past_the_threshold(tab):

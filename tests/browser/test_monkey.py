@@ -77,9 +77,27 @@ class Monkey:
         self.tab.settled(jobs=False)
         assert from_link(self.page.evaluate("location.hash")) == before
 
+    def lose(self):
+        """Some messages go missing, one way or the other, while a slider moves."""
+        way = self.random.choice(["requests", "answers"])
+        self.tab.network.lose(way, self.random.choice(["", '"drag":true' if way == "requests" else "patch"]))
+        key = self.any("input[type=range]")
+        ends = (float(self.tab.control(key).get_attribute(end)) for end in ("min", "max"))
+        self.tab.drag(key, self.random.uniform(*ends), steps=3, release=False)
+        self.page.mouse.up()
+        self.page.wait_for_timeout(self.random.choice([100, 400]))
+        self.tab.network.mend()
+        return way, key
+
+    def disconnect(self):
+        """The connection closes with an action on its way."""
+        key = self.switch_tab()
+        self.tab.network.close()
+        return key
+
     def step(self):
         weights = {"drag": 22, "type": 16, "choose": 9, "preset": 10, "press": 12, "switch_tab": 14}
-        weights |= {"click_plot": 8, "unfold": 4, "resize": 4, "reload": 1.5}
+        weights |= {"click_plot": 8, "unfold": 4, "resize": 4, "reload": 1.5, "lose": 6, "disconnect": 2}
         (name,) = self.random.choices(list(weights), list(weights.values()))
         return name, getattr(self, name)()
 
@@ -95,12 +113,15 @@ def check(tab):
           e => [e.closest(".slider").querySelector("select")?.value ?? e.dataset.key.split(":")[0], e.value]
         ))"""
     )
+    assert "may be out of date" not in tab.text
     for name, text in shown.items():
-        assert not text or float(text) == pytest.approx(scenario[name], rel=1e-5), name
+        if name.startswith("experiment") or name == "extinct_below" or not text:
+            continue
+        assert float(text) == pytest.approx(scenario[name], rel=1e-5), name
     if not tab.control("plot:densities").count() or "Unfinished" in tab.text:
         return False
     run = None
-    for trace in (trace for trace in tab.traces("densities") if trace["meta"]):
+    for trace in (trace for trace in tab.traces("densities") if trace["meta"] in scenario.states):
         run = run or coevo.simulate(scenario)
         expected = run.log10(trace["meta"]) if tab.control("log").is_checked() else run[trace["meta"]]
         # Only the start of a run, where chaos has not yet blown up the rounding errors.

@@ -2,9 +2,11 @@
 
 import time
 from contextlib import contextmanager
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
+import pytest
 
 import coevo
 from coevo_app.shell.frame import dashboard
@@ -82,11 +84,32 @@ class Offline:
         return self.session.tree.text
 
 
+class Network:
+    """Faults in a tab's connection to Python."""
+
+    def __init__(self, page):
+        self.page = page
+        page.add_init_script(path=Path(__file__).with_name("network.js"))
+
+    def lose(self, way, holding=""):
+        """From now on, lose the "requests" or the "answers" that hold this text."""
+        self.page.evaluate("given => { Object.assign(faults, given) }", {way: holding, "lost": 0})
+
+    def until_lost(self):
+        self.page.wait_for_function("faults.lost")
+
+    def mend(self):
+        self.page.evaluate("faults.requests = faults.answers = null")
+
+    def close(self):
+        self.page.evaluate("faults.sockets.at(-1).close(4000)")
+
+
 class Tab:
     """A browser tab. `faults` gathers console errors and requests that leave the server."""
 
     def __init__(self, page):
-        self.page, self.faults = page, []
+        self.page, self.faults, self.network = page, [], Network(page)
         page.set_default_timeout(90_000)
         page.on("pageerror", lambda error: self.faults.append(f"{error}\n{error.stack}"))
         page.on("console", lambda m: m.type == "error" and self.faults.append(f"{m.text} {m.location}"))
@@ -150,8 +173,11 @@ class Tab:
         self.control(f"plot:{name}").scroll_into_view_if_needed()
         return self.control(f"plot:{name}").evaluate(
             """(element, [x, y]) => {
-              const {xaxis, yaxis} = element.plot.graph._fullLayout, box = element.getBoundingClientRect();
-              return [box.left + xaxis._offset + xaxis.d2p(x), box.top + yaxis._offset + yaxis.d2p(y)];
+              const box = element.getBoundingClientRect();
+              return element.plot.axes.map(({range: [low, high], log, offset, length}, k) => {
+                const share = ((log ? Math.log10 : Number)([x, y][k]) - low) / (high - low);
+                return k ? box.top + offset + (1 - share) * length : box.left + offset + share * length;
+              });
             }""",
             [x, y],
         )
@@ -168,22 +194,47 @@ class Tab:
         )
         return [{**t, "x": np.array(t["x"], float), "y": np.array(t["y"], float)} for t in traces]
 
+    def sketched(self, name):
+        """What is on screen, also in mid-drag: each trace's meta, the kind of its tag, x and y."""
+        traces = self.control(f"plot:{name}").first.evaluate(
+            """element => element.plot.traces.map(
+              t => ({meta: t.meta, kind: t.live?.kind, x: Array.from(t.x), y: Array.from(t.y)}))"""
+        )
+        return [{**t, "x": np.array(t["x"], float), "y": np.array(t["y"], float)} for t in traces]
+
+    @property
+    def work(self):
+        """What the address bar holds."""
+        return from_link(self.page.evaluate("location.hash"))
+
     @property
     def scenario(self):
-        """The scenario in the address bar."""
-        return from_link(self.page.evaluate("location.hash")).scenario
+        return self.work.scenario
 
     @property
     def text(self):
         return self.page.locator("body").inner_text()
 
 
+def assert_draws(tab, scenario):
+    for plot in ("densities", "traits"):
+        drawn = {trace["meta"]: trace for trace in tab.traces(plot) if len(trace["x"]) > 1}
+        # Where a rare species' trait fades, the faint curve is the whole one.
+        curves = {name: drawn.get(f"{name}, faded", drawn[name]) for name in scenario.states if name in drawn}
+        assert len(curves) == 2
+        for name, trace in curves.items():
+            run = coevo.simulate(scenario, times=trace["x"])
+            assert trace["x"][-1] == scenario.t_end
+            assert trace["y"] == pytest.approx(run[name], rel=1e-5, abs=1e-6)
+
+
 @contextmanager
-def open_tab(browser, url, size=DESKTOP, *, wait=True, **options):
-    """A fresh tab at `url`. Leaving the block checks that it met no fault."""
+def open_tab(browser, url, size=DESKTOP, *, wait=True, first="", **options):
+    """A fresh tab at `url`, with `first` as its first script. Leaving checks that it met no fault."""
     context = browser.new_context(viewport={"width": size[0], "height": size[1]}, **options)
     try:
         tab = Tab(context.new_page())
+        tab.page.add_init_script(first or ";")
         tab.page.goto(url)
         yield tab.settled(jobs=False) if wait else tab
         assert not tab.faults

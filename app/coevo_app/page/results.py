@@ -17,8 +17,6 @@ from coevo_app.ui.sketch import SHOWN_RUN
 
 _MOST_POINTS = 400_000
 _STEPS_IN_A_FRAME = 60_000
-# It compiles about as fast as SciPy's solvers import, and spares each kernel their memory.
-_WORTH_WAITING_FOR = {"heyoka"}
 _derived: set[tuple[Equations, str]] = set()
 
 
@@ -39,7 +37,8 @@ def compile_for(scenario: Scenario) -> None:
 def _derive(scenario: Scenario) -> None:
     """All that the first plot must wait for."""
     model, engine = model_of(scenario), get_engine()
-    if engine.name in _WORTH_WAITING_FOR:
+    # A light one compiles about as fast as SciPy's solvers import, and spares the kernel their memory.
+    if not engine.heavy:
         engine.prepare(model)
     _simulate(scenario, 100)
     program(model)

@@ -1,4 +1,4 @@
-// The link that restores the page: kept in the address bar, and copied on request.
+// The link that restores the page: kept in the address bar or, for a lesson's view, in the browser's storage.
 
 // Where a link made in JupyterLab opens: the address that `coevo` serves by default.
 const DEFAULT_SERVER = "http://127.0.0.1:8866/";
@@ -7,9 +7,11 @@ const [MOST_WRITES, WRITES_WINDOW] = [80, 10_000];
 const RETRY_AFTER = 500;
 
 export class Address {
-  /** @param {boolean} owned Whether this dashboard is the page. @param {(link: string) => void} follow @param {AbortSignal} signal */
-  constructor(owned, follow, signal) {
+  /** @param {boolean} owned Whether this dashboard is the page. @param {string} place @param {(link: string) => void} follow @param {AbortSignal} signal */
+  constructor(owned, place, follow, signal) {
     this.owned = owned;
+    /** Where a served view that does not own the address is stored. */
+    this.store = place && !owned ? `coevo-view:${location.pathname}:${place}` : "";
     this.link = "";
     /** When the address was last changed, oldest first. @type {number[]} */
     this.writes = [];
@@ -22,9 +24,24 @@ export class Address {
     signal.addEventListener("abort", () => clearTimeout(this.timer));
   }
 
+  /** The link to open with, if any. */
+  get kept() {
+    if (this.owned) return location.hash;
+    try {
+      return this.store && localStorage.getItem(this.store);
+    } catch {
+      return null;
+    }
+  }
+
   /** @param {string} link @param {boolean} passing A value on the way can wait. */
   set(link, passing) {
     this.link = link;
+    try {
+      if (this.store && !passing) localStorage.setItem(this.store, link);
+    } catch {
+      // With storage refused or full, the view lasts until a reload.
+    }
     if (!this.owned) return;
     if (passing) this.timer ||= setTimeout(() => this.write(), RETRY_AFTER);
     else this.write();

@@ -7,7 +7,6 @@ import { keepFiles, keptFiles, saveBytes } from "./files.js";
 import { Inputs } from "./inputs.js";
 import { Library } from "./library.js";
 import { Stage } from "./stage.js";
-import { TOO_OLD, supported } from "./support.js";
 import { surroundingsAreDark, watchTheme } from "./theme.js";
 
 /**
@@ -56,14 +55,19 @@ class App {
     const owned = Boolean(this.served && model.get("_whole_page") && !window.coevoAddressTaken);
     window.coevoAddressTaken ||= owned;
     root.classList.toggle("whole-page", owned);
-    this.address = new Address(owned, (link) => this.channel.send({ type: "link", link }), signal);
+    this.address = new Address(
+      owned,
+      this.served ? model.get("_place") : "",
+      (link) => this.channel.send({ type: "link", link }),
+      signal,
+    );
     root.addEventListener("click", ({ target }) => {
       if (target instanceof Element && target.closest("[data-copy-link]")) this.address.copy(target, root);
     });
     for (const setUp of extensions)
       setUp({ root, signal, stage: this.stage, act: (key, value) => this.inputs.act(key, value) });
     watchTheme(() => this.applyTheme(), signal);
-    this.channel.send({ type: "hello", ...(owned && { link: location.hash, files: keptFiles() }) });
+    this.channel.send({ type: "hello", link: this.address.kept, ...(owned && { files: keptFiles() }) });
   }
 
   /** @param {Action} action */
@@ -128,8 +132,8 @@ class App {
     // Moving through time changes no answer of Python's about the scenario.
     const onlyTime = "time" in stage.sketch.changes && !stage.sketch.ahead;
     root.classList.toggle("behind", stage.moving && (channel.busy || stage.sketch.eventsAhead) && !onlyTime);
-    const remedy = this.address.owned
-      ? "If this lasts, reload the page: your work is kept in its address."
+    const remedy = this.served
+      ? "If this lasts, reload the page: your work is kept."
       : "If it has stopped, run this notebook again.";
     const doubt = channel.doubtful && this.greeted ? "Waiting for Python, so the picture may be out of date." : "";
     const notice = channel.lost
@@ -156,8 +160,8 @@ export const widget = {
   /** @param {{model: WidgetModel, el: HTMLElement}} view */
   render({ model, el }) {
     const life = new AbortController();
-    if (supported()) new App(model, el, life.signal);
-    else el.append(Object.assign(document.createElement("p"), { textContent: TOO_OLD, className: "coevo-too-old" }));
+    if (!window.coevoTooOld) new App(model, el, life.signal);
+    else if (!window.coevoTooOld.isConnected) el.append(window.coevoTooOld.cloneNode(true));
     return () => life.abort();
   },
 };

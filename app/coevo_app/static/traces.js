@@ -90,7 +90,7 @@ export function carriedTo(tag, scenario, point) {
 export const OF_RUN = {
   path(tag, run) {
     const [first, last] = tag.part.map((/** @type {number} */ share) => run.rowAt(share * run.scenario.end));
-    const [x, y] = pair(tag, run).map((column) => column.subarray(first, last + 1));
+    const [x, y] = pair(tag, run).map((column) => column.subarray(first, last + 2));
     return { x: tag.origin ? x.map((time) => tag.origin + time) : x, y };
   },
 

@@ -23,6 +23,11 @@ def styles() -> str:
     )
 
 
+def support() -> str:
+    """The script that must run before anywidget does."""
+    return (STATIC / "support.js").read_text(encoding="utf-8")
+
+
 def script() -> str:
     """Every script, each in a scope of its own and after those that it imports."""
     sources = {path.stem: path.read_text(encoding="utf-8") for path in sorted(STATIC.glob("*.js"))}
