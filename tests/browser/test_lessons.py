@@ -15,7 +15,7 @@ MOVES = {
     "4-arms-race": ("speed_ratio", 1.5, "traits"),
     "5-red-queen": ("speed_ratio", 1.3, "traits"),
     "6-two-prey": ("prey_1", 100, "densities"),
-    "7-communities": ("cost", 0.1, "traits"),
+    "7-communities": ("c", 0.1, "traits"),
     "gallery": ("speed_ratio", 1.5, "traits"),
 }
 
