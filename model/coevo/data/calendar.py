@@ -12,15 +12,16 @@ from coevo.errors import InputError, quoted
 
 _ORDER = ("date", "year", "quarter", "month", "week", "day", "hour", "minute", "time")
 _RANGES = {
-    "year": (1, 9998),
+    "year": (0, 9998),
     "quarter": (1, 4),
     "month": (1, 12),
     "week": (1, 53),
     "day": (1, 366),
     "hour": (0, 24),
+    "time": (0, 24),
     "minute": (0, 59),
 }
-_TIME_OF_DAY = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))? ?([ap]m)?", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(r"([0-9]{1,4}):([0-9]{2})(?::([0-9]{2}))? ?([ap]m)?", re.IGNORECASE)
 # The units that may follow each one.
 _FINER = {
     "date": ("hour", "time"),
@@ -36,7 +37,10 @@ def parts(columns: Sequence[Column]) -> list[Column]:
     by_unit: dict[str, Column] = {}
     for column in columns:
         unit = "date" if dates.is_date(column.cells[0]) else time_unit(column.name)
-        by_unit.setdefault(unit or "", column)
+        if unit != "date" or dates.is_date(column.cells[0]):
+            by_unit.setdefault(unit or "", column)
+    if "day" in by_unit and max(_number(cell, "day") or 0 for cell in by_unit["day"].cells[:2000]) > 31:
+        by_unit.pop("month", None)  # These are days of the year.
     unit = next((unit for unit in _ORDER if unit in by_unit), None)
     chain: list[Column] = []
     while unit:
@@ -73,6 +77,14 @@ def _values(column: Column, unit: str) -> list[float]:
     return found
 
 
+def hours(column: Column) -> list[float] | None:
+    """Times such as 6:30 and 36:00, unless they start again, as times of day do."""
+    if not all(map(_TIME_OF_DAY.fullmatch, column.cells)):
+        return None
+    found = _values(column, "time")
+    return found if all(b >= a or b == found[0] for a, b in pairwise(found)) else None
+
+
 def months_in_order(column: Column) -> list[float]:
     """Months that come with no year: a step back of over half a year begins the next one."""
     months = _values(column, "month")
@@ -87,9 +99,9 @@ def joined(chain: Sequence[Column], order: str | None) -> tuple[list[float], str
     first, *finer = chain
     value = {unit: _values(column, unit) for column in finer if (unit := time_unit(column.name))}
     rows, lead = range(len(first.cells)), time_unit(first.name)
-    hours = value.get("hour") or value.get("time") or [0.0 for _ in rows]
-    hours = [
-        hour + minute / 60 for hour, minute in zip(hours, value.get("minute", [0] * len(rows)), strict=True)
+    of_day = value.get("hour") or value.get("time") or [0.0 for _ in rows]
+    of_day = [
+        hour + minute / 60 for hour, minute in zip(of_day, value.get("minute", [0] * len(rows)), strict=True)
     ]
     if dates.is_date(first.cells[0]):
         days = dates.moments(first, order)
@@ -98,6 +110,8 @@ def joined(chain: Sequence[Column], order: str | None) -> tuple[list[float], str
         filled = first._replace(cells=list(accumulate(first.cells, lambda above, cell: cell or above)))
         if lead == "year":
             years = _values(filled, "year")
+            if max(years) < 100 and (max(years) >= 69 or min(years) == 0):
+                years = [dates.with_century(int(year)) for year in years]
         else:
             value["month"] = _values(filled, "month")
             leap = (2, 29) in zip(value["month"], value["day"], strict=True)
@@ -112,8 +126,8 @@ def joined(chain: Sequence[Column], order: str | None) -> tuple[list[float], str
         if None in whole:
             raise InputError(f"{first.place(whole.index(None))}, which is no whole {lead}. Correct it.")
         share = 24 if lead == "day" else 1
-        return [(big or 0) + hour / share for big, hour in zip(whole, hours, strict=True)], first.name
-    times, name = dates.elapsed([day + timedelta(hours=hour) for day, hour in zip(days, hours, strict=True)])
+        return [(big or 0) + hour / share for big, hour in zip(whole, of_day, strict=True)], first.name
+    times, name = dates.elapsed([day + timedelta(hours=hour) for day, hour in zip(days, of_day, strict=True)])
     return times, "days since the first count" if lead == "month" else name
 
 

@@ -91,9 +91,9 @@ class Numbers:
         self._simple: dict[str, Array] = {}
         self._readings: dict[str, tuple[float | None, float | None]] = {}
         self._marks: set[str] = set()
-        self._names = set()
+        self._cells: dict[str, list[str]] = {}
         for column in columns:
-            self._names.add(column.name)
+            self._cells[column.name] = column.cells
             if simple := _read_at_once(column.cells):
                 self._simple[column.name] = simple[0]
                 self._marks |= simple[1]
@@ -102,7 +102,7 @@ class Numbers:
         self._marks |= set(_marks(self._readings.values()))
 
     def holds(self, column: Column) -> bool:
-        return column.name in self._names
+        return self._cells.get(column.name) is column.cells
 
     def share(self, column: Column) -> float:
         """The share of the column's filled cells that are numbers."""

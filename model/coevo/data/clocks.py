@@ -34,18 +34,25 @@ def find(columns: list[Column], wanted: Headers | None) -> Clocks:
     hinted = [c for c in filled if c not in plain and (names.time_unit(c.name) or _holds_dates(c))]
     if several := _one_for_each(filled):
         return several
-    # Within one year, the month or the day is the whole time.
-    if (chain := calendar.parts([*plain, *hinted])) and not _is_idle(chain):
-        return Clocks(chain, guessed=any(column not in plain for column in chain))
     named = [c for c in plain if len(_steps(c)) or len(plain) == 1] + [c for c in hinted if _advances(c)]
+    if (chain := calendar.parts([*plain, *hinted])) and not _is_idle(chain):
+        # A running count of days, say, may stand beside a year and a month.
+        finer = [c for c in named if c not in chain and _advances(c) and _distinct(c) > _distinct(*chain)]
+        if not finer:
+            return Clocks(chain, guessed=any(column not in plain for column in chain))
+        named = finer
     if not named:
         return Clocks([_unnamed(filled, plain + hinted)], guessed=True)
     # Of a year and a date, say, the finer is the time. A tie goes to the plainer name.
-    chosen = max(named, key=lambda column: len(set(column.cells)))
+    chosen = max(named, key=_distinct)
     rivals = [column for column in named if column in plain and column is not chosen]
-    if len({*zip(chosen.cells, *(column.cells for column in rivals), strict=True)}) > len(set(chosen.cells)):
+    if _distinct(chosen, *rivals) > _distinct(chosen):
         raise _question(f"The time is spread over the columns {_listed(named)}.", named)
     return Clocks([chosen], guessed=plain != [chosen])
+
+
+def _distinct(*columns: Column) -> int:
+    return len({*zip(*(column.cells for column in columns), strict=True)})
 
 
 def described(found: Clocks, columns: list[Column]) -> str | None:
@@ -102,7 +109,9 @@ def _one_for_each(columns: list[Column]) -> Clocks | None:
     kinds = [kind(column) for column in columns]
     timed = [found for found in kinds if isinstance(found, str)]
     for common in dict.fromkeys(timed or kinds[:1]):
-        clocks = [c for c, own in zip(columns, kinds, strict=True) if own == common and _advances(c)]
+        clocks = [
+            c for c, own in zip(columns, kinds, strict=True) if own in (common, "time") and _advances(c)
+        ]
         if len(clocks) > 1 and (owners := _owners(columns, clocks)):
             return Clocks(clocks, guessed=True, owners=owners)
     return None
@@ -115,7 +124,9 @@ def _owners(columns: list[Column], clocks: list[Column]) -> dict[str, str] | Non
     others = {k: column for k, column in enumerate(columns) if k not in places}
     counts = [k for k, column in others.items() if len(_steps(column)) and not names.time_unit(column.name)]
     follow = bool(counts) and places[-1] > counts[-1] and places[0] > counts[0]
-    in_blocks = len(counts) == len(places) and (places[-1] < counts[0] or counts[-1] < places[0])
+    # As in `time_1, time_2, prey, predator`; but not in `day, julian day, prey, predator`.
+    twins = len({tuple(names.words(name.partition(" (column ")[0])) for name in times}) == 1
+    in_blocks = twins and len(counts) == len(places) and (places[-1] < counts[0] or counts[-1] < places[0])
     owners = {}
     for k, column in others.items():
         alike = [_likeness(clock, column.name) for clock in times]
@@ -225,7 +236,9 @@ def _is_idle(chain: list[Column]) -> bool:
     coarse, fine = _rough(chain[0]), _rough(chain[1])
     if len(chain) > 2 or not len(fine):
         return False
-    return len(set(chain[0].cells)) == 1 or bool(np.any(coarse % 1)) or np.array_equal(24 * coarse, fine)
+    if names.time_unit(chain[1].name) == "time" and _distinct(chain[1]) == _distinct(*chain):
+        return True
+    return _distinct(chain[0]) == 1 or bool(np.any(coarse % 1)) or np.array_equal(24 * coarse, fine)
 
 
 def _listed(columns: list[Column]) -> str:

@@ -61,6 +61,10 @@ def unlabelled(cells: list[str]) -> list[str]:
     return [match[2] for match in found] if len(found) == len(cells) and len(labels) == 1 else cells
 
 
+def with_century(year: int) -> int:
+    return year + (1900 if year >= 69 else 2000)
+
+
 def month_number(word: str) -> int | None:
     word = word.lower().removesuffix(".")
     english = (k for k, name in enumerate(_MONTHS, 1) if len(word) > 2 and name.startswith(word))
@@ -95,7 +99,7 @@ def _read(cell: str, form: re.Pattern[str]) -> datetime | None:
             return None
         year, month = int(found["year"]), found["month"].lower()
         if len(found["year"]) == 2:
-            year += 1900 if year >= 69 else 2000
+            year = with_century(year)
         number = int(month) if month.isdigit() else month_number(month) or 0
         moment = datetime(year, number, int(found.groupdict().get("day", 1)))
         if not clock:

@@ -10,6 +10,8 @@ _CODE_PAGES = (
     *("cp932", "gb18030", "big5hkscs", "cp949", "mac-roman"),
 )
 _CELL = re.compile(rb"[^\x00-\x1f0-9;,]+")
+# A Greek, Cyrillic, Hebrew, Arabic or Thai letter after Latin ones is a Western accent, misread.
+_MIXED_SCRIPTS = re.compile("[a-z][\u0370-\u0e7f]")
 _SAMPLE_BYTES = 200_000
 # Another code page must be this many times likelier than the Western one, which most such files are in.
 _ODDS = 1.5
@@ -24,12 +26,14 @@ def text_of(content: bytes) -> tuple[str, str | None]:
 
     # Digits and plain English say nothing about the code page, and would drown the few words that do.
     cells = dict.fromkeys(cell for cell in _CELL.findall(content[:_SAMPLE_BYTES]) if not cell.isascii())
-    ranked = chardet.detect_all(b" ".join(cells), ignore_threshold=True, include_encodings=_CODE_PAGES)
+    sample = b" ".join(cells)
+    ranked = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_CODE_PAGES)
     western = max((r["confidence"] for r in ranked if "1252" in (r["encoding"] or "")), default=0)
-    page = ranked[0]["encoding"]
-    if cells and page and ranked[0]["confidence"] > _ODDS * western and not _partly_utf8(content):
+    likelier = [r["encoding"] for r in ranked if r["encoding"] and r["confidence"] > _ODDS * western]
+    for page in likelier if cells and not _partly_utf8(content) else ():
         with suppress(UnicodeDecodeError, LookupError):
-            return decode(content.decode(page).encode())[0], page
+            if not _MIXED_SCRIPTS.search(sample.decode(page)):
+                return decode(content.decode(page).encode())[0], page
     return text, "Windows-1252"
 
 

@@ -16,6 +16,8 @@ from coevo.errors import InputError, quoted
 MOST_SERIES = 100
 # The share of its times at which a numbered site must appear, for its numbers not to pass for counts.
 _COMPLETE = 0.8
+# With more labels than this to each row, a column holds ids or remarks.
+_MOST_LEVELS = 0.7
 
 
 class Label(NamedTuple):
@@ -61,13 +63,16 @@ def candidates(columns: list[Column], numbers: Numbers, times: Array) -> list[La
     for column in columns:
         numbered = numbers.share(column) >= 0.5
         named = names.names_group(column.name) or names.names_replicate(column.name)
-        if (numbered and not (repeats or named)) or len(set(column.cells)) > len(times) / 2 + 2:
+        if (numbered and not (repeats or named)) or len(set(column.cells)) > _MOST_LEVELS * len(times) + 2:
             continue
         label = _label(column, numbered, times)
         known = int(np.sum(label.codes >= 0))
-        if not 1 < len(label.levels) <= known / 2 or 2 * known <= len(times):
+        if not 1 < len(label.levels) <= known * (
+            _MOST_LEVELS if named and not numbered else 0.5
+        ) or 2 * known <= len(times):
             continue
-        if not numbered or _is_grid(label, moments) or (named and _is_numbering(label, moments)):
+        numbering = (named or _restarts(label, times)) and _is_numbering(label, moments)
+        if not numbered or numbering or _is_grid(label, moments):
             found.append(label)
     # The table must keep a column of counts.
     taken = {label.name for label in found}
@@ -80,6 +85,11 @@ def _is_grid(label: Label, moments: Array) -> bool:
     """Whether nearly every label comes at nearly every time, and equally often."""
     _, counts = np.unique(_crossed(moments, label.codes), return_counts=True)
     return bool(np.bincount(counts).max() >= _COMPLETE * len(label.levels) * (moments.max() + 1))
+
+
+def _restarts(label: Label, times: Array) -> bool:
+    """Whether the label changes just where the times begin again."""
+    return _in_blocks(label) and np.array_equal(np.diff(label.codes) != 0, np.diff(times) < 0)
 
 
 def _is_numbering(label: Label, moments: Array) -> bool:
@@ -127,8 +137,10 @@ def as_asked(columns: list[Column], wanted: Headers, numbers: Numbers, times: Ar
     return [_label(column, numbers.share(column) >= 0.5, times) for column in chosen]
 
 
-def split(labels: list[Label], series: Mapping[str, Array], notes: list[str]) -> dict[str, Array]:
-    """One series for each column and group. A row with no label is in none."""
+def split(
+    labels: list[Label], series: Mapping[str, Array], notes: list[str]
+) -> tuple[dict[str, Array], dict[str, str]]:
+    """One series for each column and group, and the column of each. A row with no label is in none."""
     codes = np.array([label.codes for label in labels])
     known = (codes >= 0).all(axis=0)
     kinds, first, groups = np.unique(codes, axis=1, return_index=True, return_inverse=True)
@@ -150,10 +162,12 @@ def split(labels: list[Label], series: Mapping[str, Array], notes: list[str]) ->
         if sizes.min() == 1 and sizes.max() > 2:
             place = label.column.place(int(np.argmax(label.codes == sizes.argmin())))
             notes.append(f"{place}, and no other row has. Check its spelling.")
-    found = {}
+    found, sources = {}, {}
     for name, values in series.items():
         for k in order:
             group = " ".join(label.levels[code] for label, code in zip(labels, kinds[:, k], strict=True))
             bare = len(series) == 1 and not all(label.numbered for label in labels)
-            found[group if bare else f"{name}, {group}"] = np.where(groups.ravel() == k, values, np.nan)
-    return {name: values for name, values in found.items() if not np.isnan(values).all()}
+            part, title = np.where(groups.ravel() == k, values, np.nan), group if bare else f"{name}, {group}"
+            if not np.isnan(part).all():
+                found[title], sources[title] = part, name
+    return found, sources

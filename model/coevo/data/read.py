@@ -148,24 +148,20 @@ def _data(sheet: Sheet, asked: Choices, notes: list[str]) -> Data:
     time, time_name = times.read(found, numbers, asked.dates, notes)
     rest = [c for c in columns if c.name not in used and not _only_numbers_rows(c, columns)]
 
-    offered = [] if found.owners else groups.candidates(rest, numbers, time)
-    labels = (
-        []
-        if asked.group is None
-        else groups.as_asked(rest, asked.group, numbers, time[0] if found.owners else time)
-    )
+    # With a clock for each species, a row's earliest time stands for it.
+    moments = np.nan_to_num(np.fmin.reduce(np.atleast_2d(time)))
+    offered = groups.candidates(rest, numbers, moments)
+    labels = [] if asked.group is None else groups.as_asked(rest, asked.group, numbers, moments)
     sorting = {label.name for label in (*offered, *labels)}
     series, faults = _series([column for column in rest if column.name not in sorting], numbers, notes)
     if asked.group is None:
-        labels = groups.choose(offered, time, len(series))
+        labels = groups.choose(offered, moments, len(series))
     if unused := [quoted(label.name) for label in offered if label.name not in (one.name for one in labels)]:
         notes.append(f"The counts are not split by {', '.join(unused)}.")
+    series, sources = groups.split(labels, series, notes) if labels else (series, {})
     if found.owners:
-        if labels:
-            raise InputError("A file with a time column for each species cannot be grouped. Leave that out.")
-        time, series = times.merged(found, time, series)
+        time, series = times.merged(found, time, series, sources)
     elif labels:
-        series = groups.split(labels, series, notes)
         labelled = np.all([label.codes >= 0 for label in labels], axis=0)
         time, series = time[labelled], {name: values[labelled] for name, values in series.items()}
 
@@ -208,11 +204,12 @@ def _series(
             series[column.name] = numbers.of(column)
         except InputError as error:
             faults[column.name] = error
-    sound = sum(not (names.names_measure(name) or names.time_unit(name)) for name in series)
+    counts = [column.name for column in columns if column.name in series or column.name in faults]
+    counts = [name for name in counts if not (names.names_measure(name) or names.time_unit(name))]
     for name, fault in faults.items():
-        is_open = isinstance(fault, OpenChoiceError)
-        # The rest is enough if it holds a pair of species.
-        if not series or ((sound < 2 or is_open) and not names.names_measure(name)):
+        # The first species is surely wanted, unless a pair is left without it. A question can be answered.
+        needed = counts[:1] == [name] and len(series.keys() & counts) < 2
+        if not series or needed or (isinstance(fault, OpenChoiceError) and name in counts):
             raise fault
         reason = fault.problem if isinstance(fault, OpenChoiceError) else fault
         notes.append(f"Left out the column {quoted(name)}. {reason}")

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from coevo.arrays import Array
-from coevo.data import calendar, dates
+from coevo.data import calendar, dates, names
 from coevo.data.cells import Column, Numbers, is_missing
 from coevo.data.clocks import Clocks
 from coevo.errors import InputError, quoted
@@ -19,6 +19,7 @@ def read(clocks: Clocks, numbers: Numbers, order: str | None, notes: list[str]) 
     if clocks.owners is None:
         if len(clocks.columns) > 1:
             return _noted(*calendar.joined(clocks.columns, order), notes)
+        first = _unmerged(first)
         require_times(first, np.array([is_missing(cell) for cell in first.cells]))
         return _of(first, numbers, order, notes)
     filled = np.array([[not is_missing(cell) for cell in column.cells] for column in clocks.columns])
@@ -32,16 +33,31 @@ def read(clocks: Clocks, numbers: Numbers, order: str | None, notes: list[str]) 
     return times, name
 
 
+def _unmerged(column: Column) -> Column:
+    """With merged cells, a time stands only on the first of its rows, and each has as many."""
+    rows = [row for row, cell in enumerate(column.cells) if cell]
+    each = len(column.cells) // max(len(rows), 1)
+    if each < 2 or len(rows) < 2 or rows != list(range(0, len(column.cells), each)):
+        return column
+    return column._replace(cells=[column.cells[row - row % each] for row in range(len(column.cells))])
+
+
 def require_times(clock: Column, lacking: Array) -> None:
     if lacking.any():
         row = int(np.argmax(lacking))
         raise InputError(f"{clock.place(row)}, so it has no time. Fill it in, or delete the row.")
 
 
-def merged(clocks: Clocks, times: Array, series: Mapping[str, Array]) -> tuple[Array, dict[str, Array]]:
-    """All the clocks' times, and each series with NaN where it was not counted. Repeats stay apart."""
+def merged(
+    clocks: Clocks, times: Array, series: Mapping[str, Array], sources: Mapping[str, str]
+) -> tuple[Array, dict[str, Array]]:
+    """All the clocks' times, and each series with NaN where it was not counted. Repeats stay apart.
+
+    `sources` names the column of each series that was split from one.
+    """
     assert clocks.owners is not None
-    keys = {}
+    owners = {name: clocks.owners[sources.get(name, name)] for name in series}
+    keys: dict[str, dict[int, tuple[float, int]]] = {}
     for clock, own in zip(clocks.columns, times, strict=True):
         seen: Counter[float] = Counter()
         keys[clock.name] = {}
@@ -49,12 +65,12 @@ def merged(clocks: Clocks, times: Array, series: Mapping[str, Array]) -> tuple[A
             seen[own[row]] += 1
             keys[clock.name][row] = (own[row], seen[own[row]])
         for name, values in series.items():
-            if clocks.owners[name] == clock.name:
+            if owners[name] == clock.name:
                 require_times(clock, np.isnan(own) & ~np.isnan(values))
     place = {key: k for k, key in enumerate(sorted({key for own in keys.values() for key in own.values()}))}
     spread = {}
     for name, values in series.items():
-        rows = keys[clocks.owners[name]]
+        rows = keys[owners[name]]
         spread[name] = np.full(len(place), np.nan)
         spread[name][[place[key] for key in rows.values()]] = values[list(rows)]
     return np.array([time for time, _ in place]), spread
@@ -71,6 +87,9 @@ def _of(column: Column, numbers: Numbers, order: str | None, notes: list[str]) -
         return _noted(*dates.elapsed(dates.moments(column, order)), notes)
     if first.isalpha() and dates.month_number(first):
         return np.array(calendar.months_in_order(column), dtype=float), column.name
+    if hours := calendar.hours(column):
+        notes.append(f"A time such as {column.cells[-1]} counts as hours and minutes, so rates are per hour.")
+        return np.array(hours), f"{column.name} (hours)"
     bare = column._replace(cells=dates.unlabelled(column.cells))
     if bare.cells[0] != first:
         notes.append(f"A time such as {quoted(first)} counts as {bare.cells[0]}.")
@@ -81,6 +100,9 @@ def _of(column: Column, numbers: Numbers, order: str | None, notes: list[str]) -
             f"{column.place(wrong)}, which is not a time. Give plain numbers, or dates such as 2024-02-01, "
             "and one table in a file."
         )
+    if {"before", "ago", "bp"}.intersection(names.words(column.name)):
+        notes.append(f"{quoted(column.name)} counts backwards, so its times are made negative.")
+        return 0 - numbers.of(bare), "time"
     return numbers.of(bare), column.name
 
 

@@ -77,6 +77,7 @@ def test_the_sample_files(name, times, columns):
         ("prey,predator,census", [PREY, PREDATOR, DAYS]),
         ("site,census,prey,predator", [[3] * 6, DAYS, PREY, PREDATOR]),
         ("kills per day,age,prey,predator", [[3, 1, 4, 1, 5, 2], DAYS, PREY, PREDATOR]),
+        ("sampling day,julian day,prey,predator", [DAYS, range(100, 106), PREY, PREDATOR]),
         ("year,julian_day,prey,predator", [[2020] * 6, DAYS, PREY, PREDATOR]),
         ("sample,prey,predator", [[f"D{day}" for day in DAYS], PREY, PREDATOR]),
     ],
@@ -84,6 +85,7 @@ def test_the_sample_files(name, times, columns):
 def test_a_time_that_is_not_plainly_named_is_found_and_called_a_guess(header, columns):
     data = read(text_of(header, *columns))
     assert counts(data)["prey"] == pairs(DAYS, PREY)
+    assert counts(data)["predator"] == pairs(DAYS, PREDATOR)
     assert "guess" in reading_of(data).guess
 
 
@@ -110,6 +112,7 @@ LATER = [1, 2, 5, 7]
     [
         ("prey_time,prey,pred_time,predator", "tnTN"),
         ("time,prey,time,predator", "tnTN"),
+        ("days,prey,time,predator", "tnTN"),
         ("time,prey,time.1,predator", "tnTN"),
         ("t1,prey,t2,predator", "tnTN"),
         ("Day (prey),prey,Day (predator),predator", "tnTN"),
@@ -135,6 +138,14 @@ def test_clocks_of_dates_share_an_origin_and_a_count_needs_a_time():
     assert counts(read(text)) == {"prey": [(2, 5), (8, 6)], "predator": [(0, 1), (3, 2), (8, 3)]}
     with pytest.raises(coevo.InputError, match=r"Row 4 .* has no time"):
         read(text.replace(",,", ",7,"))
+
+
+def test_separate_clocks_at_several_sites():
+    data = read(
+        text_of("site,t_prey,prey,t_pred,pred", "aaabbb", [0, 1, 2] * 2, PREY, DAYS[:3] * 2, PREDATOR)
+    )
+    assert counts(data)["prey, b"] == pairs([0, 1, 2], PREY[3:])
+    assert counts(data)["pred, b"] == pairs(DAYS[:3], PREDATOR[3:])
 
 
 def test_one_clock_can_be_forced_on_all_with_a_caution():
@@ -177,6 +188,24 @@ def test_no_count_is_lost_or_moved_between_clocks(clocks):
         ("Day,Hours", "0,0 1,24 2,48", [0, 1, 2], "Day"),
         ("Day,Hours", "0,0 0.5,12 1,24", [0, 0.5, 1], "Day"),
         ("Month", "Nov Dec Jan Mar", [11, 12, 13, 15], "Month"),
+        ("yr,month", "99,11 99,12 00,2", [0, 1, 3], "months since 1999-11"),
+        ("Year,Month,DOY", "2023,12,364 2024,1,2 2024,3,61", [0, 3, 62], "days since 2023-12-30"),
+        (
+            "Year,Month,decimal date",
+            "2023,11,2023.9 2024,1,2024.0 2024,2,2024.1",
+            [0, 2, 3],
+            "months since 2023-11",
+        ),
+        (
+            "Year,Month,Date",
+            "2023,12,20231230 2024,1,20240102 2024,1,20240104",
+            [0, 3, 5],
+            "days since 2023-12-30",
+        ),
+        ("Day,Time", "0,6 0,18 1,6", [0.25, 0.75, 1.25], "Day"),
+        ("Day,Time", "0,0 0,12 1,24", [0, 12, 24], "Time"),
+        ("Time", "0:00 6:30 36:00", [0, 6.5, 36], "Time (hours)"),
+        ("years ago", "500 300 0", [-500, -300, 0], "time"),
         ("Time", "0h 12h 36h", [0, 12, 36], "Time"),
     ],
 )
@@ -215,6 +244,13 @@ def test_sites_counted_on_different_days_stay_apart(times, labels):
     assert next(iter(counts(read(two_sites("site", labels, times=times))).values())) == pairs(
         times[:3], PREY[:3]
     )
+
+
+def test_uneven_groups_and_merged_times():
+    streams = read(text_of("year,stream,N", [1, 2, 3, 4, 1, 2], [11] * 4 + [12] * 2, PREY))
+    assert counts(streams)["N, stream 12"] == pairs([1, 2], PREY[4:])
+    merged = read(text_of("day,species,N", [0, "", 2, "", 4, ""], "ababab", PREY))
+    assert counts(merged)["b"] == pairs(DAYS[:3], PREY[1::2])
 
 
 def test_what_does_not_name_a_series_does_not_split():

@@ -38,12 +38,15 @@ def data_tab(page: Page) -> Node:
     job = data_fit.job_of(page, data, matches)
     offered = data_fit.on_offer(page, job)
     shown = page.cached("data drawn", data, lambda: _thinned(data))
-    notes = [note for note in data.notes if note != reading_of(data).guess]
+    reading = reading_of(data)
+    faults = [note for note in data.notes if any(str(fault) in note for fault in reading.faults.values())]
+    notes = [note for note in data.notes if note != reading.guess and note not in faults[:1]]
     if shown is not data:
         notes.append(f"The plots show {len(shown.time):,} evenly spread rows; the fit uses them all.")
     controls = h(
         ".stack",
         columns.matcher(page, data),
+        h("p.warning", faults[0]) if faults else None,
         data_fit.chooser(page, data, matches, job),
         data_fit.cautions(page, data, job),
         h("p.note", " ".join(notes[:_MOST_NOTES])) if notes else None,

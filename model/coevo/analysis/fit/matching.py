@@ -60,7 +60,8 @@ def guess_columns(scenario: Scenario, data: Data) -> dict[str, str]:
 
 
 def _could_be_counts(values: Array) -> bool:
-    return bool(np.any(values > 0) and not np.any(values < 0))
+    """Not a code that never changes, such as the number of a figure, nor anything with a sign."""
+    return bool(0 <= np.nanmin(values) < np.nanmax(values))
 
 
 def _match_by_size(model: Model, data: Data, columns: list[str], found: dict[str, str]) -> None:
@@ -84,7 +85,7 @@ def _one_group(data: Data) -> list[str]:
     group = columns[0].rpartition(", ")[2]
     own = [column for column in data.columns if column.endswith(f", {group}")]
     # Under `count` and `count sd`, say, the groups are the species.
-    return own if sum(not names.names_measure(column) for column in own) > 1 else columns
+    return own if sum(not names.names_measure(c) and _could_be_counts(data[c]) for c in own) > 1 else columns
 
 
 def _bare(column: str) -> str:

@@ -259,7 +259,7 @@ def test_nothing_is_suggested_for_noise():
     ],
 )
 def test_columns_are_guessed(preset, header, states):
-    counts = ",".join(["900", "80", "7"][: header.count(",") + 1])
-    data = parse_data(f"day,{header}\n0,{counts}\n1,{counts}".encode())
+    rows = [",".join(row.split()[: header.count(",") + 2]) for row in ("0 900 80 7", "1 950 70 9")]
+    data = parse_data("\n".join([f"day,{header}", *rows]).encode())
     guess = guess_columns(coevo.load(preset), data)
     assert [guess.get(column, "-") for column in data.columns] == states.split()
