@@ -127,16 +127,19 @@ def test_a_model_of_your_own():
         full, line, bigger = text.listings
         assert [full, bigger] == [model_of(typed).text.strip() for typed in (poor, own)]
         rich = poor.replace(K=armour["K"])
-        assert simulate(armour).values == pytest.approx(simulate(rich).values, rel=1e-5)
+        assert simulate(armour).values == pytest.approx(
+            simulate(rich.replace(t_end=armour.t_end)).values, rel=1e-5
+        )
 
-        def with_line(added, **start):
-            model = coevo.model_from_text(model_of(armour).text + added)
-            values = {name: value for name, value in armour.parameters.items() if name != "shell"}
-            return coevo.Scenario(model, values, armour.initial | start, armour.t_end)
+        def with_line(added):
+            with Offline(armour, tab="equations") as offline:
+                offline.act("equations:text", model_of(armour).text + added).settled()
+                return offline.act("equations:apply").settled().page.scenario
 
-        evolved, fixed = end(with_line(line, shell=0)), end(with_line("shell = 1"))
+        evolving = with_line(line)
+        evolved, fixed = end(evolving), end(with_line("shell = 1"))
         assert fixed["snails"] == pytest.approx(evolved["snails"], rel=0.01)
-        seen = simulate(with_line(line, shell=0), times=[500, 550, 600])
+        seen = simulate(evolving, times=[1000, 1100, armour.t_end])
         assert seen["snails"] == pytest.approx(evolved["snails"], rel=0.03)
         # The Hopf point lies where the equilibrium is at the top of the prey's nullcline.
         hopf = 2 * end(poor)["snails"] + 1 / (poor["a"] * poor["h"])

@@ -24,7 +24,7 @@ def matches(page: Page, data: Data) -> dict[str, str]:
 
 def matcher(page: Page, data: Data) -> Node:
     found, model = matches(page, data), model_of(page.scenario)
-    options = {"": "not used"} | {state: state_name(state, model) for state in model.shown}
+    options = {"": "not used"} | {state: state_name(state, page.scenario) for state in model.shown}
     listed = list(dict.fromkeys([*data.columns[:MOST_COLUMNS], *found]))
 
     def menu(place: int, column: str) -> Node:

@@ -89,7 +89,7 @@ def _plots(page: Page, data: Data, matches: dict[str, str], offered: Fit | None)
             lambda: Observations(page.scenario, data, matches, scale),
         )
     except InputError as error:
-        return h("p.warning.notice", str(error), role="alert")
+        return h("p.warning.remark", str(error), role="alert")
     # The browser redraws the curves during a drag only once Python has run these values.
     results.drawn(page)
     live = results.drawn(page, page.scenario.replace(t_end=observations.times[-1]), "data run")
@@ -150,6 +150,6 @@ def _summary(data: Data, matches: dict[str, str], run: Run) -> str:
 
     return " ".join(
         f"{figures.short(column)} ranges from {span(data[column])}, "
-        f"and the model's {state_name(state, model_of(run.scenario))} from {span(run[state])}."
+        f"and the model's {state_name(state, run.scenario)} from {span(run[state])}."
         for column, state in matches.items()
     )
