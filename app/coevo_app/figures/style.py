@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from coevo.arrays import Array
 from coevo.equations import Model
-from coevo.scenario import Scenario, model_of
+from coevo.scenario import Scenario, model_of, names_of
 from coevo_app.figures.ticks import log_ticks, power_ticks
 
 Figure = dict[str, Any]
@@ -37,7 +37,8 @@ DARK = {
 }
 #: The share of a curve's extent left free at each end of a fitted axis.
 PADDING = 0.05
-SUBSCRIPT = r"_([A-Za-z0-9]+(?:,[0-9]+)*)"
+#: An underscore after a whole word is part of a name, as in growth_rate.
+SUBSCRIPT = r"(?<![A-Za-z]{3})_([A-Za-z0-9]+(?:,[0-9]+)*)"
 
 # Unicode has few subscript letters and no capitals among them, so a small capital stands in.
 _LOWERED = str.maketrans(
@@ -75,7 +76,7 @@ _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _CONSUMERS = _Kind((RED, PURPLE, ORANGE, BROWN), ("triangle-up", "triangle-down"), 2.2)
 _RESOURCES = _Kind((BLUE, GREEN, SKY, INDIGO), ("circle", "square"), 1.6)
 _EQUALS = _Kind((BLUE, ORANGE, GREEN, PURPLE), ("circle", "square"), 1.6)
-_VARIABLES = _Kind((INK, GREY, BROWN, INDIGO), ("diamond", "square"), 1.3)
+_VARIABLES = _Kind((INDIGO, BROWN, INK, GREY), ("diamond", "square"), 1.3)
 
 
 def look(state: str, model: Model | None = None) -> Look:
@@ -103,10 +104,6 @@ def _looks(model: Model) -> dict[str, Look]:
     return looks
 
 
-def names_of(scenario: Scenario) -> dict[str, str]:
-    return {}
-
-
 def state_name(state: str, of: Scenario | Model | Iterable[str]) -> str:
     """A state in words, as plain text. A scenario's `[names]` come first, and they are the user's own text.
 
@@ -116,7 +113,9 @@ def state_name(state: str, of: Scenario | Model | Iterable[str]) -> str:
     if state in given:
         return given[state]
     if isinstance(model, Model) and not model.count:
-        return unmarked(model.find(state).symbol)
+        # Only a short name, such as N_1 or alpha_2, is a symbol with a subscript.
+        symbol = model.find(state).symbol
+        return unmarked(symbol) if len(symbol.partition("_")[0]) == 1 else state
     guild, *trait, number = state.split("_")
     if trait and f"{guild}_{number}" in given:
         return f"trait of {given[f'{guild}_{number}']}"
@@ -136,7 +135,9 @@ def curve_name(state: str, scenario: Scenario) -> str:
     if carrier is None or state in names_of(scenario):
         return state_name(state, scenario)
     whose = state_name(carrier, scenario)
-    return whose if model.count else f"{state_name(state, scenario)} of {whose}"
+    if model.count:
+        return whose
+    return state_name(state, scenario) + f" of {whose}" * (len(model.populations) > 1)
 
 
 def time_words(scenario: Scenario) -> str:

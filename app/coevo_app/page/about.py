@@ -3,7 +3,8 @@
 import re
 
 from coevo import Scenario
-from coevo.scenario import preset
+from coevo.scenario import model_of, names_of, preset
+from coevo_app.figures.style import state_name
 from coevo_app.page.catalogue import catalogue
 from coevo_app.ui.controls import text_field
 from coevo_app.ui.nodes import Node, h
@@ -28,10 +29,20 @@ def filename(page: Page, suffix: str) -> str:
 
 
 def fields(page: Page) -> list[Node]:
-    scenario = page.scenario
+    scenario, model = page.scenario, model_of(page.scenario)
+
+    def name_field(state: str, label: str) -> Node:
+        def enter(text: str) -> None:
+            named = {**names_of(page.scenario), state: text.strip()}
+            page.set({"names": {key: words for key, words in named.items() if words}})
+
+        return text_field(page, f"name:{state}", label, names_of(scenario).get(state, ""), enter)
+
     return [
         text_field(page, "title", "Title", scenario.title, lambda text: page.set({"title": text})),
         text_field(page, "notes", "Notes", scenario.notes, lambda text: page.set({"notes": text}), rows=5),
+        *(name_field(state, f"Name for {state_name(state, model)}") for state in model.shown),
+        name_field("time", "Unit of time"),
     ]
 
 

@@ -246,5 +246,6 @@ def threshold_control(page: Page) -> Node | None:
             log=True,
             name=name,
             sets=name,
+            about="A species that falls to this density is gone for good.",
         ),
     )

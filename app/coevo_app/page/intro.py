@@ -3,8 +3,8 @@
 from functools import partial
 
 from coevo import Scenario
-from coevo.scenario import model_of
-from coevo_app.figures.style import names_of, state_name
+from coevo.scenario import model_of, names_of
+from coevo_app.figures.style import state_name
 from coevo_app.page.evolution import evolves, frozen
 from coevo_app.page.words import listing
 from coevo_app.ui.controls import button

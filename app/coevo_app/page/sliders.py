@@ -4,8 +4,8 @@ import math
 
 from coevo import Scenario
 from coevo.equations import Target
-from coevo.scenario import cautions, model_of
-from coevo_app.figures.style import names_of
+from coevo.models import explanation
+from coevo.scenario import cautions, model_of, names_of
 from coevo_app.page import about, experiments
 from coevo_app.page.evolution import evolution_switch
 from coevo_app.page.words import meaning_in
@@ -63,6 +63,7 @@ def _slider(page: Page, name: str, key: str | None) -> Node:
             log=True,
             name=name,
             sets=name,
+            about="How much time the plots show.",
         )
     whole, menu = model.find(name), None
     key, parameter, chosen = key or whole.name, whole.parameter, whole.name
@@ -102,6 +103,7 @@ def _slider(page: Page, name: str, key: str | None) -> Node:
         log=parameter.log,
         name=chosen,
         sets=chosen,
+        about=explanation(parameter),
         extra=menu,
         disabled=undefined,
     )

@@ -10,8 +10,8 @@ import numpy as np
 
 from coevo import Scenario
 from coevo.equations import Parameter
-from coevo.scenario import Event, model_of, values_of
-from coevo_app.figures.style import names_of, state_name, unmarked
+from coevo.scenario import Event, model_of, names_of, values_of
+from coevo_app.figures.style import state_name, unmarked
 
 #: A value this small beside the others of its kind is what rounding left of a zero.
 _ROUNDING = 1e-12

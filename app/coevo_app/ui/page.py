@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from coevo import InputError, Scenario
+from coevo.scenario import model_of, settings_of
 from coevo_app.ui.jobs import Job, Jobs, Result
 from coevo_app.ui.link import Work, to_link
 
@@ -75,11 +76,10 @@ class Page:
 
     def restore(self, scenario: Scenario) -> None:
         """Go back to other values, such as a pin's, and keep what has been typed."""
-        origin = self.work.origin
-        if self.scenario.title != origin.title and scenario.title == origin.title:
-            scenario = scenario.replace(title=self.scenario.title)
-        if self.scenario.notes != origin.notes and scenario.notes == origin.notes:
-            scenario = scenario.replace(notes=self.scenario.notes)
+        now, origin, then = map(_words, (self.scenario, self.work.origin, scenario))
+        # Names and an activity's steps belong to one model.
+        kept = now if model_of(scenario) is model_of(self.scenario) else ("title", "notes")
+        scenario = scenario.replace({name: now[name] for name in kept if then[name] == origin[name]})
         self.edit(self._with_typed_notes(scenario))
 
     def reset(self) -> None:
@@ -176,10 +176,17 @@ class Page:
 
 
 def same_values(first: Scenario, second: Scenario) -> bool:
-    """Whether two scenarios differ at most in their title and notes."""
-    if (first.title, first.notes) != (second.title, second.notes):
-        first = first.replace(title=second.title, notes=second.notes)
-    return first == second
+    """Whether two scenarios differ at most in their words."""
+    if model_of(first) is not model_of(second):
+        return False
+    words = _words(second)
+    return (first if _words(first) == words else first.replace(words)) == second
+
+
+def _words(scenario: Scenario) -> dict[str, Any]:
+    """What is written about a scenario, and has no effect on its run."""
+    settings = settings_of(scenario)
+    return {name: settings[name] for name in ("title", "notes", "names", "activity")}
 
 
 def is_number(value: object) -> bool:

@@ -83,3 +83,38 @@ def test_a_lesson_outlives_an_edit_of_its_model():
         page.act("log", True)
         assert page.find("plot:traits")
         assert not page.find("r")
+
+
+def test_names_reach_the_plots_the_sliders_and_the_first_line():
+    with Offline("crabs-and-snails") as page:
+        assert "Crabs eat snails, while claw size and shell size evolve." in page.text
+        for plot, listed in (("densities", ["crabs", "snails"]), ("traits", ["claw size", "shell size"])):
+            figure = page.figure(plot)
+            assert [trace["name"] for trace in figure["data"] if trace["showlegend"]] == listed
+            assert figure["layout"]["xaxis"]["title"]["text"] == "time (months)"
+        assert page.figure("phase")["layout"]["yaxis"]["title"]["text"] == "crabs"
+        keys = ("d", "speed_ratio", "sigma", "beta_G", "prey", "predator_trait", "t_end")
+        assert [page.find(key).attributes["aria-label"].partition(", ")[2] for key in keys[:-1]] == [
+            "death rate of crabs",
+            "speed ratio, crabs to snails",
+            "SD of claw size",
+            "genetic SD of shell size",
+            "starting density of snails",
+            "starting claw size",
+        ]
+        assert all(page.find(key).attributes["aria-description"].endswith(".") for key in keys)
+
+
+def test_a_typed_name_outlasts_reset_and_is_never_markup():
+    name = '<a href="x">$a_b$</a>'
+    with Offline() as page:
+        page.act("name:predator_1", name).act("name:prey_trait_1", name).act("name:time", name).act("reset")
+        assert page.find("name:predator_1").attributes["value"] == name
+        assert "Changed" not in page.find("preset").text
+        for tab in ("explore", "selection", "community", "equilibria"):
+            figures = [node.figure for node in page.act(f"tab:{tab}").session.tree.walk() if node.figure]
+            assert "&lt;a href" in str(figures)
+            assert "<a " not in str(figures)
+            assert "$" not in str(figures)
+        assert "40" in page.act("name:prey_1", "x" * 41).page.error[1]
+        assert b"predator_1" not in page.act("name:predator_1", " ").download("save")[1]

@@ -8,8 +8,8 @@ import numpy as np
 from coevo import Scenario
 from coevo.equations import entry_name
 from coevo.limits import MAX_SPECIES
-from coevo.scenario import model_of, preset, with_species_added, with_species_removed
-from coevo_app.figures.style import names_of, unmarked
+from coevo.scenario import model_of, names_of, preset, with_species_added, with_species_removed
+from coevo_app.figures.style import unmarked
 from coevo_app.page import panels
 from coevo_app.page.catalogue import catalogue
 from coevo_app.page.sliders import parameter_slider

@@ -73,5 +73,8 @@ def explore_tab(page: Page) -> Node:
         chosen["regions"] = None
         if "web" in available and "web" not in chosen:
             available["regions"] = _regions_or_web
-    plots = h(".plots", (available[name](page) for name in chosen))
+    plots = h(
+        ".plots" + ".filled" * (not special_for(page.scenario).explore),
+        (available[name](page) for name in chosen),
+    )
     return h(".stack", verdict(page), time_controls(page), plots)

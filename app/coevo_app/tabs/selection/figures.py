@@ -7,7 +7,7 @@ import numpy as np
 
 from coevo.analysis.selection import Landscape
 from coevo.arrays import Array
-from coevo.scenario import Scenario, model_of
+from coevo.scenario import Scenario, model_of, names_of
 from coevo_app.figures import live, style
 from coevo_app.figures.series import MOST_LISTED
 from coevo_app.figures.style import Figure, Trace
@@ -74,7 +74,7 @@ def landscape(
             traces += _hill(stage, name, one, look, listed) + _push(stage, name, one)
         else:
             traces.append(style.line(*bell, look.colour, width=1.2, dash="dot", name=listed, live=tag))
-    named = len(climbing) == 1 and climbing[0] in style.names_of(scenario)
+    named = len(climbing) == 1 and climbing[0] in names_of(scenario)
     across = style.state_label(climbing[0], scenario) if named else "trait"
     across += ", from the moving average" * bool(stage.about)
     x_axis = style.axis(across, (stage.traits[0], stage.traits[-1]), exact=True)

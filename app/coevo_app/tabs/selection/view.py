@@ -8,9 +8,9 @@ from coevo import Run, Scenario
 from coevo.analysis.selection import Landscape, landscapes
 from coevo.arrays import Array
 from coevo.equations import Trait
-from coevo.scenario import model_of
+from coevo.scenario import model_of, names_of
 from coevo_app.figures.series import mark_unfinished, row_at, scenario_at, state_at, trait_sds
-from coevo_app.figures.style import curve_name, names_of, state_name
+from coevo_app.figures.style import curve_name, state_name
 from coevo_app.page import panels, results
 from coevo_app.page.timeline import moment, timeline
 from coevo_app.page.words import number
