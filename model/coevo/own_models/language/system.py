@@ -1,6 +1,7 @@
 """A model from its equations as text."""
 
 import re
+import threading
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -18,6 +19,8 @@ from coevo.own_models.language.work import at, capped
 
 _Ranges = tuple[tuple[str, Range], ...]
 _UNNAMED = "own-model"
+# A thread that wants a text which another is reading waits for that reading, and shares its compiled code.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -109,7 +112,9 @@ def _read(text: str) -> tuple[Reading, ValueCheck]:
 
 @lru_cache(maxsize=256)
 def _system(text: str, name: str, chosen: _Ranges, others: _Ranges) -> TextSystem:
-    (reading, check), ranges = _read(text), dict((*chosen, *others))
+    with _ONE_AT_A_TIME:
+        reading, check = _read(text)
+    ranges = dict((*chosen, *others))
     described = [with_range(p, ranges[p.name]) if p.name in ranges else p for p in described_values(reading)]
     count = len(reading.parameters)
     first = dict.fromkeys((*dict(chosen), *reading.parameters, *reading.shown))
