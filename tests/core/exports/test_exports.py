@@ -73,6 +73,7 @@ def test_a_zero_start_stays_zero_though_it_could_invade(agrees):
     assert np.ptp(theirs["predator_trait_1"]) > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("varied", [True, False])
 def test_the_largest_community_fits_xppaut(varied, tmp_path):
     scenario = community(10, varied=varied)
@@ -84,6 +85,7 @@ def test_the_largest_community_fits_xppaut(varied, tmp_path):
     assert ("no room" in text) == varied
 
 
+@pytest.mark.slow
 def test_the_largest_community_runs_as_sbml(tmp_path):
     scenario = community(10)
     ours = coevo.simulate(scenario, engine="scipy").values
