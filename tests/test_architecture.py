@@ -23,6 +23,7 @@ LAYERS = [
     "coevo_app.ui",
     "coevo_app.page",
     "coevo_app.tabs",
+    "coevo_app.activities",
     "coevo_app.shell",
     "coevo_app.api",
 ]

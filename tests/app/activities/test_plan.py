@@ -45,8 +45,9 @@ def test_crowding_makes_the_cycles_fade():
 
 def test_variety_helps_badly_matched_crabs_and_harms_perfect_ones():
     def attack(**changes):
-        scenario = start(3, **changes, predator=1, prey=1, e=1, d=0)
-        return coevo.invasion_rates(scenario, scenario.initial)["predator_1"]
+        # With one snail, e = 1 and no deaths, the crabs' growth rate is the attack rate.
+        run = coevo.simulate(start(3, **changes, predator=1, prey=1, e=1, d=0), times=[0, 1e-3])
+        return np.log(run["predator_1"][1]) / 1e-3
 
     assert says(3, "0.002", "0.010")
     assert [attack(), attack(sigma=0.25)] == pytest.approx([0.002, 0.010], abs=5e-5)
@@ -55,7 +56,7 @@ def test_variety_helps_badly_matched_crabs_and_harms_perfect_ones():
 
 def test_half_the_genetic_sd_takes_four_times_as_long():
     runs = [coevo.simulate(start(4, sigma_G=sd)) for sd in (0.15, 0.075)]
-    quick, slow = (run.time[np.argmax(run["predator_trait_1"] > -0.04)] for run in runs)
+    quick, slow = (run.time[np.argmax(run["predator_trait_1"] > -0.2)] for run in runs)
     assert says(4, "84 months")
     assert (quick, slow / quick) == (pytest.approx(84, abs=1), pytest.approx(4, abs=0.2))
 

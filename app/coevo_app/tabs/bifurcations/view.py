@@ -37,7 +37,7 @@ def bifurcations_tab(page: Page) -> Node:
         return h("p.note", "These equations have no parameter to vary. Put a name in place of a number.")
     first = next((name for name in (*model.headline, "d") if name in names), None)
     asked = span_of(page, page.choice("bifurcations-x", names, first))
-    states = {state: style.state_name(state, model) for state in model.shown}
+    states = {state: style.state_name(state, scenario) for state in model.shown}
     state = page.choice("bifurcations-y", states)
 
     def work(job: Job[Diagram]) -> Diagram:
@@ -49,9 +49,9 @@ def bifurcations_tab(page: Page) -> Node:
         return (begun(narrower) if narrower else whole).run()
 
     # The diagram does not depend on the value along its own axis, so moving that only moves the marker.
-    others = model.vary(values_of(after_events(scenario)), {asked.name: 1.0}).tobytes()
-    limits = bool(events_of(scenario)), bool(extinct_below_of(scenario))
-    job = page.job("bifurcations", (model, asked, others, scenario.t_end, limits), work)
+    # After events it may, since they can freeze a trait wherever the run has taken it.
+    others = scenario if events_of(scenario) else model.vary(values_of(scenario), {asked.name: 1.0}).tobytes()
+    job = page.job("bifurcations", (model, asked, others, scenario.t_end, extinct_below_of(scenario)), work)
     diagram = job.result
     span = Span(asked.name, diagram.low, diagram.high) if diagram else asked
 
@@ -96,7 +96,9 @@ def _parameters(scenario: Scenario) -> dict[str, str]:
 
 def _axis(scenario: Scenario, span: Span) -> dict[str, Any]:
     log = is_logarithmic(model_of(scenario).find(span.name).parameter, span.low, span.high)
-    return style.axis(style.marked_up(label(scenario, span.name)), span[1:3], exact=True, log=log)
+    return style.axis(
+        style.marked_up(style.plain(label(scenario, span.name))), span[1:3], exact=True, log=log
+    )
 
 
 def _present(page: Page, span: Span) -> float:
@@ -120,8 +122,8 @@ def _diagram(
         (diagram, state, log),
         lambda: drawing.state_traces(diagram, state, log=log) if diagram else [],
     )
-    title = f"{words} density" if is_density else words
-    up = style.axis(title, drawing.span_of(traces, log), log=log)
+    title = f"density of {words}" if is_density else words
+    up = style.axis(style.plain(title), drawing.span_of(traces, log), log=log)
     message = "" if diagram else _waiting(job)
     figure = drawing.diagram_figure(traces, _axis(page.scenario, span), up, here, message=message)
     summary = (
@@ -209,8 +211,10 @@ def _points(diagram: Diagram | None, done: bool, pick: Callable[..., None]) -> N
 
 
 def _branches(diagram: Diagram) -> Node:
-    model = model_of(diagram.scenario)
-    rows = (description(branch, lambda name: style.state_name(name, model)) for branch in diagram.branches)
+    rows = (
+        description(branch, lambda name: style.state_name(name, diagram.scenario))
+        for branch in diagram.branches
+    )
     return h(
         "details",
         h("summary", f"The {len(diagram.branches)} branches, and why they end"),

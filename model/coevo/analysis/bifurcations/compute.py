@@ -13,9 +13,10 @@ from coevo.analysis.bifurcations.extrema import Sample, simulate_at
 from coevo.analysis.bifurcations.field import Field
 from coevo.analysis.bifurcations.periodic_branches import Doubling, Hopf, PeriodicBranches
 from coevo.analysis.bifurcations.steady_branches import Seed, SteadyBranches
+from coevo.analysis.equilibria import at_last
 from coevo.errors import InputError, quoted
 from coevo.integration import Progress, get_engine
-from coevo.scenario import Scenario, after_events, events_of, extinct_below_of, model_of, require_scenario
+from coevo.scenario import Scenario, events_of, extinct_below_of, model_of, require_scenario
 
 MAX_SAMPLES = 2000
 #: On a compiled engine, and on SciPy.
@@ -76,7 +77,7 @@ class Work:
     ) -> None:
         name = checked_span(scenario, name, low, high)
         self.low, self.high = float(low), float(high)
-        self.scenario, lasting = scenario, after_events(scenario).replace(extinct_below=None)
+        self.scenario, lasting = scenario, at_last(scenario).replace(extinct_below=None)
         with np.errstate(all="ignore"):
             self.field = Field(lasting, name, self.low, self.high)
         self.progress, self.show = progress, show
