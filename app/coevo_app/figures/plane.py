@@ -13,7 +13,6 @@ from coevo.analysis.stability import Equilibrium
 from coevo.arrays import Array
 from coevo.equations import Model
 from coevo.integration import Problem
-from coevo.scenario import model_of
 from coevo_app.figures import live, style
 from coevo_app.figures.phase import direction_arrows, equilibrium_markers, ghost_paths, time_marks
 from coevo_app.figures.series import Ghost, mark_unfinished
@@ -21,8 +20,8 @@ from coevo_app.figures.style import Figure, Trace
 from coevo_app.figures.thinning import peaks_kept
 
 _ARROWS_A_SIDE = 13
-#: Points across and up at which the rates are sampled for nullclines: a few pixels apart.
-_NULLCLINE_GRID = (113, 97)
+#: Cells across and up in which nullclines are looked for: each a few pixels wide.
+_NULLCLINE_CELLS = (113, 97)
 #: The share of an axis left free below zero, so that marks on it are whole.
 _MARGIN = 0.025
 
@@ -61,22 +60,20 @@ def vector_field(velocity: Callable[[Array], Array], low: Array, high: Array, co
 
 def nullcline(rate: Callable[[Array], Array], low: Array, high: Array) -> tuple[Array, Array]:
     """Every branch on which `rate` changes sign within a box. `rate` maps points of shape (2, ...)."""
-    # Just inside the box, since a rate such as log N has no value on its edge.
-    x, y = (
-        np.linspace(1e-9, 1, count) * (b - a) + a
-        for a, b, count in zip(low, high, _NULLCLINE_GRID, strict=True)
-    )
-    cell = np.array([[x[1] - x[0]], [y[1] - y[0]]])
-    pieces: list[Any] = contour_generator(
-        x, y, rate(np.array(np.meshgrid(x, y))), line_type="Separate"
-    ).lines(0)
-    points = np.array(style.joined(pieces))[:, :-1]
-    # A rate also changes sign through a pole, but it is larger there than a few cells away.
-    around = points[:, None] + 3 * cell[:, None] * np.array([[1, -1, 0, 0], [0, 0, 1, -1]])[:, :, None]
-    points[:, np.abs(rate(points)) > np.fmax.reduce(np.abs(rate(around)))] = np.nan
-    (ax, ay), (bx, by) = np.diff(points / cell)[:, :-1], np.diff(points / cell)[:, 1:]
-    kept = np.ones(points.shape[1], bool)
-    kept[1:-1] = ~(np.abs(ax * by - ay * bx) < 1e-9 * np.hypot(ax, ay) * np.hypot(bx, by))
+
+    def place(indexes: Array) -> Array:
+        # Just inside the box, since a rate such as log N has no value on its edge.
+        return (low + (high - low) * np.maximum(indexes.T / _NULLCLINE_CELLS, 1e-9)).T
+
+    grid = rate(place(np.indices(np.add(_NULLCLINE_CELLS, 1))))
+    pieces: list[Any] = contour_generator(z=grid.T, line_type="Separate").lines(0)
+    indexes = np.array(style.joined(pieces))[:, :-1]
+    # A rate also changes sign through a pole, but there it does not shrink between two points of the grid.
+    before, after = (np.abs(rate(place(end(indexes.round(9))))) for end in (np.floor, np.ceil))
+    indexes[:, np.abs(rate(place(indexes))) > np.minimum(before, after) + 1e-9 * (before + after)] = np.nan
+    (ax, ay), (bx, by) = np.diff(indexes)[:, :-1], np.diff(indexes)[:, 1:]
+    points, kept = place(indexes), np.ones(indexes.shape[1], bool)
+    kept[1:-1] = ~(np.abs(ax * by - ay * bx) < 1e-6 * np.hypot(ax, ay) * np.hypot(bx, by))
     return points[0, kept], points[1, kept]
 
 
@@ -98,15 +95,15 @@ def _flow(scenario: Scenario, window: Window) -> list[Trace]:
     absent = ([0, 0], [window.bottom, window.top]), ([window.left, window.right], [0, 0])
     for side, (state, dash) in enumerate(((window.x, "dash"), (window.y, "dot"))):
         draw = partial(style.line, colour=style.look(state, model).colour, width=2.5, dash=dash)
-        name = f"nullcline: {style.plain(style.state_name(state, model).removeprefix('species '))}"
+        name = f"nullcline: {style.state_label(state, scenario).removeprefix('species ')}"
         traces.append(draw(*nullcline(partial(rate, side), low, high), name=name))
         if state in model.populations:
             traces.append(draw(*absent[side], meta=f"no {state}"))
     return traces
 
 
-def basins(separatrix: Array, window: Window, model: Model) -> list[Trace]:
-    """Species 1 wins below the separatrix, and species 2 above it."""
+def basins(separatrix: Array, window: Window, model: Model, wins: Sequence[str]) -> list[Trace]:
+    """Species 1 wins below the separatrix, and species 2 above it. `wins` says so of each."""
     x, y = separatrix
     # Far beyond the window, so that the corner is filled whichever side the curve leaves by.
     right, top = max(x[-1], 2 * window.right), max(y[-1], 2 * window.top)
@@ -114,7 +111,7 @@ def basins(separatrix: Array, window: Window, model: Model) -> list[Trace]:
     places = np.array([[0.82, 0.17], [0.54, 0.93]]) * [[window.right], [window.top]]
     border = np.interp(places[0], x, y, right=np.inf)
     fits = [places[1, 0] < border[0], places[1, 1] > border[1]]
-    names = [f"<b>species {k} wins</b>" * int(fit) for k, fit in enumerate(fits, 1)]
+    names = [f"<b>{style.plain(words)}</b>" * int(fit) for words, fit in zip(wins, fits, strict=True)]
     return [
         style.area(*below, style.faint(style.look(window.x, model).colour, 0.12)),
         style.area(*above, style.faint(style.look(window.y, model).colour, 0.12)),
@@ -168,7 +165,7 @@ def plane(
     traces += time_marks(run, window.x, window.y, now) + equilibrium_markers(equilibria, window.x, window.y)
     x_axis, y_axis = (
         style.axis(
-            style.plain(style.state_name(state, model_of(run.scenario))),
+            style.state_label(state, run.scenario),
             (min(low, -_MARGIN * high), high),
             exact=True,
             showgrid=False,
@@ -187,5 +184,5 @@ def energies(run: Run, curves: Sequence[tuple[Array, Array]]) -> Figure:
             style.line(time[kept], values[kept], style.INDIGO, width=2 if rank == len(curves) else 1)
         )
     top = style.extent(*(values for _, values in curves))[1]
-    time_axis = style.axis("time", (0, run.scenario.t_end), exact=True)
+    time_axis = style.axis(style.plain(style.time_words(run.scenario)), (0, run.scenario.t_end), exact=True)
     return mark_unfinished(style.figure(traces, time_axis, style.axis("H", (0, 1.15 * top or 1))), run)

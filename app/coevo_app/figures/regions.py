@@ -27,12 +27,12 @@ REGIMES = {
     "priority-effect": ("priority effect", style.PURPLE),
 }
 _PARTIAL_COLOURS = (style.BLUE, style.BROWN, style.INDIGO, style.SKY, style.RED)
-#: Each kind of border's dash and width.
+#: Each kind of border's name, dash and width.
 _BORDERS = {
-    "Hopf": ("solid", 2),
-    "invasion": ("dash", 1.3),
-    "fold": ("dot", 1.8),
-    "branch point": ("dashdot", 1.5),
+    "Hopf": ("Hopf curve", "solid", 2),
+    "invasion": ("invasion", "dash", 1.3),
+    "fold": ("fold", "dot", 1.8),
+    "branch point": ("branch point", "dashdot", 1.5),
 }
 #: Cells between the dots that mark several stable states.
 _DOTS_APART = (4, 6)
@@ -107,17 +107,11 @@ def from_chart(x: Axis, y: Axis, chart: Chart, who: Callable[[Array], str]) -> B
 
 
 def border_lines(borders: Mapping[str, list[Array]], unlisted: Container[str] = ()) -> list[Trace]:
-    """A line for each kind of border, named in the legend unless it is `unlisted`."""
+    """A line for each kind of border, which is in the legend unless it is `unlisted`."""
     return [
-        style.line(
-            *style.joined(borders[kind]),
-            style.INK,
-            width=width,
-            dash=dash,
-            name=None if kind in unlisted else kind,
-            meta=kind,
-        )
-        for kind, (dash, width) in _BORDERS.items()
+        style.line(*style.joined(borders[kind]), style.INK, width=width, dash=dash, name=name)
+        | {"showlegend": kind not in unlisted}
+        for kind, (name, dash, width) in _BORDERS.items()
         if borders.get(kind)
     ]
 

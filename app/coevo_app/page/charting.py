@@ -11,10 +11,10 @@ from coevo.analysis.closed_forms import pairwise
 from coevo.analysis.equilibria import at_last, frozen_traits
 from coevo.analysis.regions import Chart, charts, criteria, following, has_closed_form
 from coevo.arrays import Array
-from coevo.scenario import model_of, values_of
+from coevo.scenario import model_of, names_of, values_of
 from coevo_app.figures import regions as drawing
 from coevo_app.figures.lettering import RASTER
-from coevo_app.page.resting import residents
+from coevo_app.page.resting import does, residents
 from coevo_app.ui.controls import progress
 from coevo_app.ui.jobs import Job
 from coevo_app.ui.nodes import Node
@@ -81,19 +81,24 @@ def backdrop_of(page: Page, x: Side, y: Side) -> tuple[drawing.Backdrop, Node | 
     def exact() -> drawing.Backdrop:
         border = "branch point" if scenario.model == "coevolution" else "Hopf"
         found = criteria(scenario, across, up)
-        return drawing.from_criteria(across, up, found, border=border if pairwise.applies(scenario) else None)
+        drawn = drawing.from_criteria(
+            across, up, found, border=border if pairwise.applies(scenario) else None
+        )
+        wins = {f"{name.replace('_', '-')}-wins": does(scenario, name, "win") for name in model.populations}
+        return drawn._replace(regions=[r._replace(words=wins.get(r.regime, r.words)) for r in drawn.regions])
 
     def who(present: Array) -> str:
         here, gone = (
-            residents(dict(zip(model.populations, some.tolist(), strict=True)), model)
+            residents(dict(zip(model.populations, some.tolist(), strict=True)), scenario)
             for some in (present, ~present)
         )
         return min(here, f"without {gone.removesuffix(' alone')}", key=len)
 
+    names = tuple(names_of(scenario).items())
     if has_closed_form(scenario, x.name, y.name):
-        return page.cached("regions", _plane(scenario, x, y), exact), None
+        return page.cached("regions", (_plane(scenario, x, y), names), exact), None
     chart, job, stale = _chart(page, x, y)
     status = progress(page, job, "Finding the regions") if stale or not (job.pending or job.result) else None
     if chart is None:
         return drawing.Backdrop(across, up, [], {}), status
-    return page.cached("regions", chart, lambda: drawing.from_chart(across, up, chart, who)), status
+    return page.cached("regions", (chart, names), lambda: drawing.from_chart(across, up, chart, who)), status

@@ -85,7 +85,7 @@ def regions(page: Page, swap: Child = None) -> Node:
     x, y, names, others = _sides(page)
     (backdrop, status), here = backdrop_of(page, x, y), (scenario[x.name], scenario[y.name])
     axes = [
-        style.axis(style.marked_up(title), (side.low, side.high), exact=True, log=side.log)
+        style.axis(style.marked_up(style.plain(title)), (side.low, side.high), exact=True, log=side.log)
         for side, title in ((x, label(scenario, x.name)), (y, model.find(y.name).symbol))
     ]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from coevo import Scenario
 from coevo.equations import Model
-from coevo.scenario import after_events, values_of
+from coevo.scenario import after_events, names_of, values_of
 from coevo_app.figures.style import state_name
 from coevo_app.page.words import listing
 
@@ -17,11 +17,16 @@ def after_events_note(scenario: Scenario) -> str:
     return "" if same else "For the values after the last event. "
 
 
-def residents(present: Mapping[str, bool], model: Model) -> str:
+def residents(present: Mapping[str, bool], scenario: Scenario | Model) -> str:
     """Who is present, such as "prey 1 and prey 2"."""
-    names = [state_name(name, model) for name, here in present.items() if here]
+    names = [state_name(name, scenario) for name, here in present.items() if here]
     if not present:
         return "all at rest"
     if not names or len(names) == len(present) > 1:
         return "every species" if names else "no species"
     return listing(names) + " alone" * (len(names) == 1 < len(present))
+
+
+def does(scenario: Scenario, state: str, verb: str) -> str:
+    """Such as "species 1 wins". A name that the scenario gives may be plural, and gets "will win"."""
+    return f"{state_name(state, scenario)} " + (f"will {verb}" if state in names_of(scenario) else f"{verb}s")

@@ -57,7 +57,7 @@ def test_nullclines_and_field_are_those_of_the_equations():
         ("apparent-left", {}, "m = −0.3113, −0.08479 and 0.3101. ψ has 5 zeros"),
         ("apparent-unequal", {}, "m = 0.04262, under stabilising selection"),
         ("apparent-unequal", {"d": 9}, "a rare predator dies out"),
-        ("apparent-cycle", {}, "No steady state is stable"),
+        ("apparent-cycle", {}, "no steady state is stable"),
         ("apparent-exclusion", {}, "feeds enough predators to exclude"),
     ],
 )
@@ -112,7 +112,7 @@ def test_the_apparent_competition_tab():
 
 @pytest.mark.parametrize("preset", ["apparent-unequal", "apparent-left"])
 def test_psi_can_be_read_off_its_axis(preset):
-    with Offline(preset) as page:
+    with Offline(preset, tab="apparent") as page:
         (curve,), axis = traces(page, "psi", meta="psi"), page.figure("psi")["layout"]["yaxis"]
         factor, exponent = Compound.of(page.page.scenario).psi(curve["x"])
         drawn = curve["y"]
@@ -183,3 +183,67 @@ def test_every_tab_opens_for_a_model_of_ones_own(attack):
         for name in tabs_of(scenario):
             assert page.act(f"tab:{name}").page.view["tab"] == name
         page.act("tab:equilibria").until(lambda: "may be incomplete" in page.text)
+
+
+def typed(text, parameters, **start):
+    return coevo.Scenario(coevo.model_from_text(text), parameters, start, 10)
+
+
+def test_nullclines_have_every_branch_and_no_pole():
+    scenario = typed("x' = x^2 - 1\ny' = y - 1/x", {}, x=0.5, y=-2)
+    with Offline(scenario.replace(t_end=0.5)) as page:
+        (first,), (second,) = (traces(page.settled(), "phase", name=f"nullcline: {n}") for n in "xy")
+        assert set(first["x"][np.isfinite(first["x"])].round(3)) == {-1, 1}
+        product = (second["x"] * second["y"])[np.isfinite(second["x"])]
+        assert product == pytest.approx(1, abs=0.02)
+        assert np.nanmin(second["x"]) < 0 < np.nanmax(second["x"])
+        assert page.act("plot:phase", [-0.5, -1]).page.scenario.initial == {"x": -0.5, "y": -1}
+
+
+def test_local_stability_offers_each_equilibrium_of_a_typed_model():
+    with Offline("allee-effect", tab="local-stability") as page:
+        assert "Unstable focus" in page.settled().text
+        assert float(page.act("linearise", "N").find("matrix:J_11").attributes["value"]) == -0.8
+        assert float(page.act("linearise", "N:2").find("matrix:J_11").attributes["value"]) == 0.16
+
+
+def test_the_table_says_peak_or_trough_and_when_it_holds():
+    scenario = coevo.load("trait-competition").replace(events=[{"time": 5, "set": {"m": 0.6}}])
+    with Offline(scenario, tab="equilibria") as page:
+        assert (
+            "3.\u00a0coexistencestableN: 0.6P: 0.4x of N: 0y of P: 0x of N: troughy of P: peak"
+            in page.settled().text
+        )
+        assert "For the values after the last event." in page.text
+    with Offline("moving-optimum", tab="equilibria") as page:
+        assert "there are no equilibria" in page.text
+
+
+def hopf_points(page):
+    (curve,) = traces(page, "regions", name="Hopf curve")
+    return curve["x"][np.isfinite(curve["x"])], curve["y"][np.isfinite(curve["x"])]
+
+
+def test_the_regions_of_a_typed_model_follow_a_drag_and_a_click():
+    with Offline("rosenzweig-macarthur", **{"regions-x": "K", "regions-y": "m"}) as page:
+        capacity, m = hopf_points(page.settled())
+        assert m == pytest.approx(2 * (capacity - 1) / (capacity + 1), abs=2e-3)
+        assert "lies in: no stable state" in page.find("plot:regions").attributes["aria-label"]
+        page.act("h", 1.3, drag=True)
+        h, (capacity, m) = page.page.scenario["h"], hopf_points(page)
+        assert h != 1
+        assert m == pytest.approx(2 * (capacity - h) / (capacity + h), abs=1e-2)
+        page.act("plot:regions", [3, 1.2]).settled()
+        assert (page.page.scenario["K"], page.page.scenario["m"]) == (3, 1.2)
+        assert "lies in: stable coexistence" in page.find("plot:regions").attributes["aria-label"]
+
+
+def test_a_name_makes_way_for_the_present_point():
+    def place():
+        (name,) = traces(page, "regions", text=["<b>stable coexistence</b>"])
+        return np.array([name["x"][0], name["y"][0]])
+
+    with Offline("fig8-cycle") as page:
+        usual = place()
+        page.act("plot:regions", usual.tolist())
+        assert (np.abs(place() - usual) > [0.04, 0.12]).any()

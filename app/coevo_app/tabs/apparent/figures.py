@@ -114,7 +114,7 @@ def slow_curve(run: Run, community: Community, shown: Sequence[str], frozen: flo
     settled, traces = community.slow_curve(traits)[1], []
     for state in shown:
         look, kept = style.look(state, model), peaks_kept(run[TRAIT], run[state], bins=1000)
-        ends, name = (run[TRAIT][-1:], run[state][-1:]), style.state_name(state, model)
+        ends, name = (run[TRAIT][-1:], run[state][-1:]), style.state_label(state, run.scenario)
         traces += [
             style.line(
                 traits, settled[run.states.index(state)], look.colour, width=7, opacity=0.3, meta=state
@@ -123,7 +123,7 @@ def slow_curve(run: Run, community: Community, shown: Sequence[str], frozen: flo
             style.markers(*ends, look.colour, symbol=look.symbol, size=10, name=name),
         ]
     span = (0, style.extent(*(trace["y"] for trace in traces))[1] or 1)
-    across = style.axis("predator trait", (traits[0], traits[-1]))
+    across = style.axis(style.state_label(TRAIT, run.scenario), (traits[0], traits[-1]))
     return mark_unfinished(
         style.figure([_frozen_mark(frozen, span), *traces], across, style.axis("density", span)), run
     )
@@ -142,22 +142,30 @@ def slow_selection(run: Run, community: Community, rests: Sequence[Equilibrium],
         *dots,
     ]
     return style.figure(
-        traces, style.axis("predator trait", (traits[0], traits[-1])), style.axis("∂W/∂m", span)
+        traces,
+        style.axis(style.state_label(TRAIT, run.scenario), (traits[0], traits[-1])),
+        style.axis("∂W/∂m", span),
     )
 
 
 def with_and_without(together: Run, alone: Run, prey: str) -> Figure:
     model = model_of(together.scenario)
-    other, colour, traces = 3 - int(prey[-1]), style.look(prey, model).colour, []
+    other, colour, traces = (
+        style.state_label(f"prey_{3 - int(prey[-1])}", together.scenario),
+        style.look(prey, model).colour,
+        [],
+    )
     for run, name, shade, dash in (
         (alone, "without", style.GREY, "dash"),
         (together, "with", colour, "solid"),
     ):
         kept = peaks_kept(run[prey])
-        traces.append(
-            style.line(run.time[kept], run[prey][kept], shade, dash=dash, name=f"{name} prey {other}")
-        )
+        traces.append(style.line(run.time[kept], run[prey][kept], shade, dash=dash, name=f"{name} {other}"))
     top = style.extent(together[prey], alone[prey])[1] or 1
-    time = style.axis("time", (0, together.scenario.t_end), exact=True)
-    figure = style.figure(traces, time, style.axis(f"{style.state_name(prey, model)} density", (0, top)))
+    time = style.axis(
+        style.plain(style.time_words(together.scenario)), (0, together.scenario.t_end), exact=True
+    )
+    figure = style.figure(
+        traces, time, style.axis(f"{style.state_label(prey, together.scenario)} density", (0, top))
+    )
     return mark_unfinished(figure, min(together, alone, key=lambda run: run.time[-1]))

@@ -3,6 +3,7 @@
 import numpy as np
 
 import coevo
+from coevo import Scenario
 from coevo.analysis.closed_forms import apparent
 from coevo.analysis.closed_forms.apparent import Community
 from coevo.analysis.closed_forms.compound import Compound
@@ -11,7 +12,7 @@ from coevo.arrays import Array
 from coevo.scenario import after_events, model_of
 from coevo_app.figures import style
 from coevo_app.page import results
-from coevo_app.page.resting import after_events_note, residents
+from coevo_app.page.resting import after_events_note, does, residents
 from coevo_app.page.verdict import Verdict, general_verdict, leading_rate
 from coevo_app.page.words import listing, number, told_apart
 from coevo_app.tabs.apparent import figures as drawing
@@ -26,6 +27,15 @@ _NO_SCALE = "ψ needs σ, which is its unit, and every rate to be above 0."
 
 def trait_text(trait: float) -> str:
     return number(trait, 4, scale=1)
+
+
+def headings(scenario: Scenario) -> list[str]:
+    """The predator and each prey, as they head a column."""
+    return [_begun(style.state_name(name, scenario)) for name in model_of(scenario).populations]
+
+
+def _begun(words: str) -> str:
+    return words[:1].upper() + words[1:]
 
 
 def _zeros(page: Page) -> tuple[Array, Array]:
@@ -55,34 +65,35 @@ def verdict(page: Page) -> Verdict:
     stable = [e for e in found.equilibria if e.stability == "stable"]
     if len(stable) > 1:
         traits = listing(trait_text(trait) for trait in sorted(e.state[TRAIT] for e in stable))
-        claim = f"{len(stable)} steady states are locally stable, so the start matters."
+        claim = f"The start matters: the community can settle in {len(stable)} different ways."
         return Verdict("stable", claim, f"The predator can settle at m = {traits}. {_count(page)}")
     if not stable:
         if any(e.stability == "neutral" for e in found.equilibria):
             return general_verdict(page)
         least = number(min(map(leading_rate, found.equilibria)))
         reason = f"Each has an eigenvalue with real part at least {least} > 0. {_count(page)}"
-        return Verdict("unstable", "No steady state is stable: the community cannot settle.", reason)
+        return Verdict("unstable", "The numbers never settle: no steady state is stable.", reason)
     (rest,) = stable
     where = f"m = {trait_text(rest.state[TRAIT])}"
     if rest.kind == "coexistence":
         kind = rest.selection[TRAIT]
         reason = f"The predator rests at {where}, under {kind} selection. {_count(page)}"
-        return Verdict(
-            "stable", "Steady coexistence of the predator and both prey is locally stable.", reason
-        )
+        return Verdict("stable", "All three species can live together in steady numbers.", reason)
     ((absent, rate),) = coevo.invasion_rates(scenario, rest).items()
     if absent == "predator_1":
         gain, death = told_apart(rate + scenario["d"], scenario["d"])
         reason = (
             f"At {where} it gains {gain} from both prey at capacity, less than its death rate d = {death}."
         )
-        return Verdict("stable", "Exclusion is stable: a rare predator dies out.", reason)
+        return Verdict("stable", "Even both prey are too little food: a rare predator dies out.", reason)
     j = absent[-1]
     loss, growth = told_apart(scenario[f"r[{j}]"] - rate, scenario[f"r[{j}]"])
     eaten = f"a rare prey {j} is eaten at the rate a_{j}\u00a0M = {loss}"
     reason = f"At {where}, {eaten}, above its growth rate r_{j} = {growth}."
-    return Verdict("stable", f"Prey {3 - int(j)} feeds enough predators to exclude prey {j}.", reason)
+    feeds = does(scenario, f"prey_{3 - int(j)}", "feed")
+    return Verdict(
+        "stable", f"{_begun(feeds)} enough predators to exclude {style.state_name(absent, scenario)}.", reason
+    )
 
 
 def psi(page: Page) -> Node:
@@ -171,13 +182,13 @@ def equilibria_table(page: Page) -> Node:
     def row(equilibrium: Equilibrium) -> list[Child]:
         *densities, trait = equilibrium.state.values()
         return [
-            residents(equilibrium._present, model_of(page.scenario)),
+            residents(equilibrium._present, page.scenario),
             h("b.good" if equilibrium.stability == "stable" else "span", equilibrium.stability),
             equilibrium.selection[TRAIT],
             "any" if equilibrium.kind == "extinction" else trait_text(trait),
             *(number(density, 4) for density in densities),
         ]
 
-    header = ["Equilibrium with", "Stability", "Selection", "Trait m", "Predator", "Prey 1", "Prey 2"]
+    header = ["Equilibrium with", "Stability", "Selection", "Trait m", *headings(page.scenario)]
     listed = sorted(results.found(page).equilibria, key=lambda e: -sum(e._present.values()))
     return table("All equilibria", header, map(row, listed))

@@ -18,7 +18,7 @@ from coevo_app.page.words import listing, number
 from coevo_app.tabs.apparent import figures as drawing
 from coevo_app.tabs.apparent import psi as apparent_psi
 from coevo_app.tabs.apparent.figures import TRAIT
-from coevo_app.tabs.apparent.psi import trait_text
+from coevo_app.tabs.apparent.psi import headings, trait_text
 from coevo_app.ui.controls import button, slider, table, view_select
 from coevo_app.ui.nodes import Child, Node, h
 from coevo_app.ui.page import Page
@@ -51,9 +51,7 @@ def slow_curve(page: Page) -> Node:
         return _needs_rates()
     run, community = results.drawn(page).run, Community.of(after_events(page.scenario))
     species = run.states[:3]
-    options = {"all": "all species"} | {
-        state: state_name(state, model_of(page.scenario)) for state in species
-    }
+    options = {"all": "all species"} | {state: state_name(state, page.scenario) for state in species}
     chosen = page.choice("slow-species", options)
     figure = drawing.slow_curve(run, community, species if chosen == "all" else [chosen], _frozen_trait(page))
     settled = community.slow_curve(run[TRAIT][-1:])[1][:, 0]
@@ -110,9 +108,7 @@ def _frozen_part(page: Page) -> list[Child]:
 
     def row(k: int) -> list[Child]:
         names = [
-            state_name(state, model_of(page.scenario))
-            for state, here in zip(species, PRESENT[k], strict=True)
-            if here
+            state_name(state, page.scenario) for state, here in zip(species, PRESENT[k], strict=True) if here
         ]
         status = "unstable" if exists[k] else h("span.note", "not feasible")
         return [
@@ -127,7 +123,7 @@ def _frozen_part(page: Page) -> list[Child]:
         if high - low > 1e-6 * max(abs(low), 1)
         else (low - max(abs(low), 1), high + max(abs(low), 1))
     )
-    header = ["Equilibrium with", "At this frozen trait", "Predator", "Prey 1", "Prey 2"]
+    header = ["Equilibrium with", "At this frozen trait", *headings(page.scenario)]
     return [
         h(".plots", slow_curve(page), slow_selection(page)),
         h(
@@ -165,7 +161,7 @@ def harm_or_help(page: Page) -> Node:
         rows.append(["Together: mean over the second half of this run", *effects(late.tolist())])
     for rest in results.found(page).equilibria:
         if rest.stability == "stable" and scenario["predator"] > 0:
-            who = residents(rest._present, model_of(scenario))
+            who = residents(rest._present, scenario)
             where = f"Together: stable state of {who}, m = {trait_text(rest.state[TRAIT])}"
             rows.append([where, *effects([rest.state["prey_1"], rest.state["prey_2"]])])
     plots = []
@@ -174,7 +170,7 @@ def harm_or_help(page: Page) -> Node:
         with_other, without = (number(run[prey][-1]) for run in (together.run, lone))
         summary = f"It ends at {with_other} with the other prey, and at {without} without."
         figure = drawing.with_and_without(together.run, lone, prey)
-        plots.append(plot(page, f"alone-{j + 1}", f"Prey {j + 1}", figure, summary))
+        plots.append(plot(page, f"alone-{j + 1}", headings(scenario)[1 + j], figure, summary))
     note = (
         "The prey never meet. Each harms the other by feeding the predator, and helps it by drawing the "
         "predator's trait away."
@@ -183,7 +179,7 @@ def harm_or_help(page: Page) -> Node:
         ".stack",
         h("p.note", note),
         h(".plots", plots),
-        table("The effect of each prey on the other", ["Density", "Prey 1", "Prey 2"], rows),
+        table("The effect of each prey on the other", ["Density", *headings(scenario)[1:]], rows),
         style="flex: 1 0 auto",
     )
 

@@ -9,9 +9,8 @@ import coevo
 from coevo import InputError, Scenario
 from coevo.analysis.equilibria import at_last, frozen_traits
 from coevo.analysis.stability import Equilibrium
-from coevo.equations import Model
 from coevo.scenario import model_of
-from coevo_app.figures.style import state_name
+from coevo_app.figures.style import curve_name
 from coevo_app.page import panels, results
 from coevo_app.page.resting import after_events_note, residents
 from coevo_app.page.verdict import leading_rate
@@ -50,7 +49,7 @@ def eigenvalues(page: Page) -> Node:
             page, "eigenvalues", "Eigenvalues", complex_plane(np.empty(0, complex)), summary, hint=summary
         )
     options = {
-        str(k): f"{k + 1}: {residents(e._present, model_of(page.scenario))}, {_stability(e)}"
+        str(k): f"{k + 1}: {residents(e._present, page.scenario)}, {_stability(e)}"
         for k, e in enumerate(found.equilibria)
     }
     chosen = page.choice("equilibrium", options, str(_most_telling(found.equilibria)))
@@ -61,12 +60,9 @@ def eigenvalues(page: Page) -> Node:
     return plot(page, "eigenvalues", "Eigenvalues", complex_plane(values), summary, tools=menu, hint=hint)
 
 
-def _items(values: Mapping[str, str], model: Model) -> Node:
-    """A built-in model's traits go by their carriers' names, since the column says what they are."""
-    names = {trait.name: trait.carrier for trait in model.traits if model.text is None}
+def _items(values: Mapping[str, str], scenario: Scenario) -> Node:
     return h(
-        ".items",
-        (h("span", h("span.note", state_name(names.get(n, n), model), ": "), v) for n, v in values.items()),
+        ".items", (h("span", h("span.note", curve_name(n, scenario), ": "), v) for n, v in values.items())
     )
 
 
@@ -104,7 +100,7 @@ def _row(page: Page, rank: int, equilibrium: Equilibrium) -> list[Child]:
     return [
         [f"{rank}.\u00a0{equilibrium.kind if model.populations else 'at rest'}", h("p.note", family)],
         h("b.good" if equilibrium.stability == "stable" else "span", _stability(equilibrium)),
-        *(_items(items, model) for items in _columns(page.scenario, equilibrium).values()),
+        *(_items(items, page.scenario) for items in _columns(page.scenario, equilibrium).values()),
         h(".list", eigenvalue_list(equilibrium.eigenvalues)),
         button(
             f"near:{rank}", "Try", start, style="quiet", aria_label=f"Try a start near equilibrium {rank}"

@@ -9,6 +9,7 @@ from coevo.analysis.stability import Linear
 from coevo.scenario import after_events, events_of
 from coevo_app.figures import plane as drawing
 from coevo_app.page import results
+from coevo_app.page.resting import does
 from coevo_app.page.verdict import Verdict, general_verdict
 from coevo_app.page.words import number, told_apart
 from coevo_app.tabs.explore.planar import orbits
@@ -54,16 +55,22 @@ def predation_verdict(page: Page) -> Verdict:
             f"With no capacity the eigenvalues are ±i√(rd) = ±{number(math.sqrt(r * d))}i, with real part 0. "
             f"Small cycles take {number(2 * math.pi / math.sqrt(r * d))} time units."
         )
-        return Verdict("neutral", "Neutral cycles: every start has its own orbit, and stays on it.", reason)
+        return Verdict(
+            "neutral",
+            "Neutral cycles: predator and prey rise and fall for ever, by as much as their start sets.",
+            reason,
+        )
     prey, most = told_apart(needed, capacity)
     reason = f"The predator needs d/eα = {prey} prey to break even, and the prey's capacity is K = {most}."
     if prey == most:
         return Verdict("neutral", "The predator is on the very edge of persisting.", reason)
     if needed > capacity:
-        return Verdict("stable", "Exclusion is stable: the predator dies out.", reason)
+        return Verdict(
+            "stable", "The predator dies out: the land cannot hold enough prey to feed it.", reason
+        )
     spirals = Linear.of(found.equilibria[-1].jacobian).discriminant < 0
-    way = "the cycles fade" if spirals else "densities settle without cycling"
-    return Verdict("stable", f"Steady coexistence is stable: {way}.", reason)
+    way = "the cycles fade" if spirals else "they settle without cycling"
+    return Verdict("stable", f"Predator and prey come to live together in steady numbers: {way}.", reason)
 
 
 def competition_verdict(page: Page) -> Verdict:
@@ -81,11 +88,12 @@ def competition_verdict(page: Page) -> Verdict:
         sentences.append(f"Species {i} {can}: α_{i}{j}\u00a0K_{j} = {left} {sign} K_{i} = {right}.")
     regime, reason = competition.regime(scenario), " ".join(sentences)
     winner = 1 if margins[0] > margins[1] else 2
+    wins = does(scenario, f"species_{winner}", "win")
     if regime == "neutral-coexistence":
-        claim = "Neutral coexistence: the nullclines coincide, and every point on them is at rest."
-        return Verdict("neutral", claim, f"{reason} So α_12\u00a0α_21 = 1.")
+        claim = "Neutral coexistence: the two are perfectly matched, so any mix of them can last."
+        return Verdict("neutral", claim, f"{reason} The nullclines coincide, as α_12\u00a0α_21 = 1.")
     if regime == "borderline":
-        return Verdict("neutral", f"Borderline: one criterion is a tie, and species {winner} wins.", reason)
+        return Verdict("neutral", f"Borderline: one criterion is a tie, and {wins}.", reason)
     if regime == "priority-effect":
         return Verdict(
             "unstable", "Priority effect: neither can invade, so the start decides the winner.", reason
@@ -93,4 +101,4 @@ def competition_verdict(page: Page) -> Verdict:
     if regime == "stable-coexistence":
         return Verdict("stable", "Stable coexistence: each species can invade the other.", reason)
     parallel = " The nullclines are parallel, as α_12\u00a0α_21 = 1." * competition.parallel(scenario)
-    return Verdict("stable", f"Dominance: species {winner} wins whenever it is present.", reason + parallel)
+    return Verdict("stable", f"Dominance: {wins}, however few at the start.", reason + parallel)

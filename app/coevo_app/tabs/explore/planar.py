@@ -11,7 +11,7 @@ from coevo_app.figures import plane as drawing
 from coevo_app.figures.plane import Window, plane_axes
 from coevo_app.figures.style import extent, state_name
 from coevo_app.page import comparison, results
-from coevo_app.page.resting import after_events_note
+from coevo_app.page.resting import after_events_note, does
 from coevo_app.page.timeline import moment
 from coevo_app.page.words import listing, number
 from coevo_app.ui.controls import button
@@ -88,13 +88,14 @@ def plane(page: Page) -> Node:
     window, border = _window(page, [run, *others], equilibria), None
     if competition.applies(scenario):
         border = competition.separatrix(after_events(scenario), (window.right, window.top))
+    wins = [does(scenario, name, "win") for name in model.populations]
     figure = drawing.plane(
         run,
         window,
         equilibria=equilibria,
         orbits=others,
         ghosts=comparison.ghosts(page),
-        backdrop=[] if border is None else drawing.basins(border, window, model),
+        backdrop=[] if border is None else drawing.basins(border, window, model, wins),
         now=moment(page),
     )
 
@@ -113,7 +114,7 @@ def plane(page: Page) -> Node:
 
     rests = listing(f"{at(e.state[window.x], e.state[window.y])}, {e.stability}" for e in equilibria)
     summary = (
-        f"{state_name(window.y, model)} against {state_name(window.x, model)}, with nullclines and "
+        f"{state_name(window.y, scenario)} against {state_name(window.x, scenario)}, with nullclines and "
         f"the direction of change. Equilibria: {rests}. The run goes from "
         f"{at(run[window.x][0], run[window.y][0])} to {at(run[window.x][-1], run[window.y][-1])}."
         + " A separatrix through the saddle divides the two basins."

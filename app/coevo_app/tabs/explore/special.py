@@ -48,7 +48,7 @@ SPECIAL: dict[System, Special] = {
     ),
     competition.SYSTEM: Special(classical.competition_verdict, _PLANAR, ("phase", "densities", "regions")),
     apparent_competition.SYSTEM: Special(
-        apparent_psi.verdict, _APPARENT, ("densities", "phase", "traits", "psi")
+        apparent_psi.verdict, _APPARENT, ("densities", "phase", "traits", "regions")
     ),
 }
 

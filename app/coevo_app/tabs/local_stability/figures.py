@@ -51,7 +51,7 @@ def trace_determinant(linear: Linear, reach: float) -> Figure:
     )
 
 
-def perturbation(response: Response, colours: Sequence[str]) -> Figure:
+def perturbation(response: Response, colours: Sequence[str], time_title: str) -> Figure:
     """x and y over time."""
     time, traces = response.time, []
     has_full = bool(np.isfinite(response.full).any())
@@ -63,7 +63,9 @@ def perturbation(response: Response, colours: Sequence[str]) -> Figure:
         traces.append(style.line(time, linear, colour, dash=dash, name=f"{name}, linear"))
     span = style.extent(0, response.linear, response.full)
     return style.figure(
-        traces, style.axis("time", (0, time[-1]), exact=True), style.axis("perturbation", span, zeroline=True)
+        traces,
+        style.axis(time_title, (0, time[-1]), exact=True),
+        style.axis("perturbation", span, zeroline=True),
     )
 
 

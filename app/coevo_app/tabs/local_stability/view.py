@@ -70,7 +70,7 @@ def _subject(page: Page) -> _Subject:
             by_name[f"{name}:{alike + 1}" if alike or name == _OWN else name] = e
     model = model_of(page.scenario)
     options = {
-        name: f"{residents(e._present, model)}, "
+        name: f"{residents(e._present, page.scenario)}, "
         f"at ({', '.join(number(e.state[n]) for n in plane_axes(model))})"
         for name, e in by_name.items()
     } | {_OWN: "a matrix of your own"}
@@ -225,7 +225,8 @@ def _course(response: Response) -> str:
 def perturbation(page: Page) -> Node:
     subject, model = _subject(page), model_of(page.scenario)
     response = _response(page, subject)
-    figure = drawing.perturbation(response, [style.look(name, model).colour for name in plane_axes(model)])
+    colours = [style.look(name, model).colour for name in plane_axes(model)]
+    figure = drawing.perturbation(response, colours, style.plain(style.time_words(page.scenario)))
     hint = "The smaller the perturbation, the longer the two agree."
     if subject.equilibrium is None:
         hint = "A matrix of your own has only linear equations."
@@ -238,7 +239,7 @@ def portrait(page: Page) -> Node:
     subject, model = _subject(page), model_of(page.scenario)
     response, titles = _response(page, subject), ["x", "y"]
     if subject.equilibrium:
-        names = (style.plain(style.state_name(name, model)) for name in plane_axes(model))
+        names = (style.state_label(name, page.scenario) for name in plane_axes(model))
         titles = [f"{title}: extra {name}" for title, name in zip(titles, names, strict=True)]
     figure = drawing.portrait(subject.linear, response, titles)
     hint = "Arrows: the linear equations."
