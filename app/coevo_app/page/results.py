@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import coevo
 from coevo import Run, Scenario, SimulationError
-from coevo.analysis.equilibria import exact_equilibria, in_order, search
+from coevo.analysis.equilibria import at_last, exact_equilibria, in_order, search
 from coevo.analysis.stability import Equilibrium
 from coevo.equations import Equations
 from coevo.integration import OUT_OF_STEPS, Progress, get_engine, ready_engine
-from coevo.scenario import after_events, extinct_below_of, model_of
+from coevo.scenario import extinct_below_of, model_of
 from coevo_app.ui.jobs import Job
 from coevo_app.ui.page import Page
 from coevo_app.ui.program import program
@@ -99,9 +99,9 @@ class Found(NamedTuple):
 
 def found(page: Page) -> Found:
     """For the parameters after the last event. A model that depends on time has none."""
-    scenario = after_events(page.scenario)
-    if not model_of(scenario).autonomous:
+    if not model_of(page.scenario).autonomous:
         return Found([], None)
+    scenario = at_last(page.scenario)
     exact = page.cached("equilibria", scenario, lambda: exact_equilibria(scenario))
     if exact is not None:
         return Found(exact, None)

@@ -6,6 +6,21 @@ const DEFAULT_SERVER = "http://127.0.0.1:8866/";
 const [MOST_WRITES, WRITES_WINDOW] = [80, 10_000];
 const RETRY_AFTER = 500;
 
+/** The whole address for a link. @param {string} link @param {boolean} owned Whether the dashboard is the page. */
+export const addressOf = (link, owned) => (owned ? location.origin + location.pathname : DEFAULT_SERVER) + link;
+
+/** Show the field and copy it. Returns what to tell the viewer. @param {HTMLInputElement | HTMLTextAreaElement} field */
+export async function copyFrom(field) {
+  field.hidden = false;
+  field.select();
+  // The clipboard API is missing on a classroom's plain http.
+  const copied = await navigator.clipboard?.writeText(field.value).then(
+    () => true,
+    () => false,
+  );
+  return copied || document.execCommand("copy") ? "Copied." : "Select the link and copy it.";
+}
+
 export class Address {
   /** @param {boolean} owned Whether this dashboard is the page. @param {string} place @param {(link: string) => void} follow @param {AbortSignal} signal */
   constructor(owned, place, follow, signal) {
@@ -73,15 +88,8 @@ export class Address {
     const field = button.closest("details")?.querySelector("[data-link]");
     const status = button.closest("details")?.querySelector("[data-copied]");
     if (!(field instanceof HTMLInputElement || field instanceof HTMLTextAreaElement) || !status) return;
-    field.value = (this.owned ? location.origin + location.pathname : DEFAULT_SERVER) + this.link;
-    field.hidden = false;
-    field.select();
-    // The clipboard API is missing on a classroom's plain http.
-    const copied = await navigator.clipboard?.writeText(field.value).then(
-      () => true,
-      () => false,
-    );
-    status.textContent = copied || document.execCommand("copy") ? "Copied." : "Select the link and copy it.";
+    field.value = addressOf(this.link, this.owned);
+    status.textContent = await copyFrom(field);
     const clear = () => {
       field.hidden = true;
       status.textContent = "";
