@@ -1,11 +1,11 @@
-"""Coevo's dashboard. `explore` and `figure` are the public interface; all submodules are private."""
+"""Coevo's dashboard. The names in `__all__` are the public interface; all submodules are private."""
 
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from coevo_app.api import explore, figure
+    from coevo_app.api import explore, figure, hand_in
 
-__all__ = ["explore", "figure"]
+__all__ = ["explore", "figure", "hand_in"]
 
 
 def __getattr__(name: str) -> Any:

@@ -12,6 +12,7 @@ import coevo
 from coevo import InputError, Scenario
 from coevo.errors import match_name, quoted
 from coevo.scenario import model_of
+from coevo_app.activities import lesson_questions
 from coevo_app.shell import frame as shell
 from coevo_app.shell.choosers import DEFAULT_PRESET
 from coevo_app.tabs.explore import panels_of
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 _SETTINGS = ("t_end", "evolution", "extinct_below")
 _AFTER_EDITS = ("densities", "variables", "traits", "phase", "regions", "web", "selection")
 
+Questions = Mapping[str, Any] | Sequence[Mapping[str, Any]]
 Source = Scenario | str | os.PathLike[str]
 
 
@@ -57,15 +59,18 @@ def explore(
     controls: Sequence[str] | None = None,
     show: Sequence[str] | None = None,
     view: Mapping[str, Any] | None = None,
+    ask: Questions = (),
 ) -> Dashboard:
     """The dashboard, on a scenario, a preset's name, a file or a link. Its `scenario` is the one on show.
 
     With `controls` (names of values, "t_end", "evolution" or "extinct_below") or `show` ("verdict",
     "timeline", "averages", plots or tabs), it is a small view of just those.
     `view` sets display options, such as {"log": True}.
+    `ask` puts questions above the view, each like {"prompt": "…", "choices": ["…"], "reveal": "…"}.
     """
     work = _work(scenario, view)
-    if controls is None and show is None:
+    questions = lesson_questions(ask, work.scenario)
+    if controls is None and show is None and not questions:
         return Dashboard(work, shell.dashboard, whole_page=True)
     model = model_of(work.scenario)
     controls = model.headline if controls is None else _names(controls)
@@ -73,7 +78,14 @@ def explore(
     # An edit of a text model may yet give it what these show.
     known = [*shell.parts_of(work.scenario), *(_AFTER_EDITS if model.text is not None else ())]
     parts = [match_name(name, known, "part") for name in _names(show or ["explore"])]
-    return Dashboard(work, partial(shell.focused, list(dict.fromkeys(knobs)), parts), whole_page=False)
+    lesson = partial(shell.lesson_view, list(dict.fromkeys(knobs)), parts, questions)
+    return Dashboard(work, lesson, whole_page=False)
+
+
+def hand_in(*, ask: Questions = ()) -> Dashboard:
+    """The end of a lesson: any last questions, and a button that saves the page's answers and plots."""
+    ending = partial(shell.handing_in, lesson_questions(ask, None))
+    return Dashboard(_work(DEFAULT_PRESET, None), ending, whole_page=False)
 
 
 def figure(

@@ -67,8 +67,8 @@ def _others(page: Page) -> Iterator[tuple[Scenario, str, str, dict[str, object] 
     if alone:
         yield alone, "if left alone", "solid", {"events": []}
     drawn = [one for one in (page.scenario, twin, alone) if one]
-    if page.keeps_before and not any(same_values(page.work.origin, one) for one in drawn):
-        yield page.work.origin, "before", "dash" if twin or alone else "solid", None
+    if page.before and not any(same_values(page.before, one) for one in drawn):
+        yield page.before, "before", "dash" if twin or alone else "solid", None
     for rank, (pin, dash) in enumerate(zip(page.work.pins, _PIN_DASHES, strict=False), 1):
         yield pin, _pin_name(page, rank, pin), dash, None
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from coevo import InputError, Scenario
 from coevo.models import SYSTEMS
-from coevo.scenario import model_of
+from coevo.scenario import Question, model_of
+from coevo_app import activities
 from coevo_app.page import experiments, results, sliders
 from coevo_app.page.averages import averages
 from coevo_app.page.evolution import evolution_switch
@@ -47,6 +48,8 @@ def _appearance(page: Page) -> dict[str, Any]:
 
 
 def dashboard(page: Page) -> Node:
+    if activity := activities.playing(page, focused):
+        return h("div", _notice(page), activity, **_appearance(page))
     tabs = tabs_of(page.scenario)
     current = page.choice("tab", tabs)
     buttons = (
@@ -96,11 +99,8 @@ def control(page: Page, name: str) -> Node | None:
         return None
 
 
-def focused(controls: Sequence[str], show: Sequence[str], page: Page) -> Node:
-    """Only the named controls and parts, and a way into the full explorer."""
-    page.keeps_before = not page.memory.get("expanded") and page.flag("before", True)
-    if page.memory.get("expanded"):
-        return dashboard(page)
+def focused(controls: Sequence[str], show: Sequence[str], page: Page, *, footer: Child = None) -> Node:
+    """Only the named controls and parts."""
 
     def body(page: Page) -> Child:
         parts, plots = parts_of(page.scenario), explore.panels_of(page.scenario)
@@ -114,6 +114,16 @@ def focused(controls: Sequence[str], show: Sequence[str], page: Page) -> Node:
 
     knobs = [control(page, name) for name in controls]
     content = _once_ready(page, body)
+    editors = experiments.editors(page)
+    return h(".focused", h(".row", knobs), _notice(page), content, editors, footer, **_appearance(page))
+
+
+def lesson_view(controls: Sequence[str], show: Sequence[str], ask: Sequence[Question], page: Page) -> Node:
+    """A focused view with its questions, and a way into the full explorer."""
+    expanded = page.memory.get("expanded")
+    page.before = page.work.origin if page.flag("before", True) and not expanded else None
+    if expanded:
+        return dashboard(page)
     # A model defined in Python cannot travel in a link.
     model = model_of(page.scenario)
     travels = model.text is not None or SYSTEMS.get(model.name) is model.system
@@ -130,12 +140,15 @@ def focused(controls: Sequence[str], show: Sequence[str], page: Page) -> Node:
             style="quiet" + ".unserved-only" * travels,
         ),
     )
-    return h(
-        ".focused",
-        h(".row", knobs),
-        _notice(page),
-        content,
-        experiments.editors(page),
-        footer,
-        **_appearance(page),
+    view = focused(controls, show, page, footer=footer)
+    return (
+        h("div", activities.part(ask, page.work.origin, view, marked=True), **_appearance(page))
+        if ask
+        else view
     )
+
+
+def handing_in(ask: Sequence[Question], page: Page) -> Node:
+    """The end of a lesson: its exercises, and Hand in."""
+    exercises = activities.part(ask, None, None, marked=True) if ask else None
+    return h(".stack", exercises, activities.hand_in_box(), **_appearance(page))

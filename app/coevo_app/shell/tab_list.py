@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from coevo import Scenario
 from coevo.scenario import model_of
+from coevo_app.activities import activities_section
 from coevo_app.tabs.apparent import view as apparent
 from coevo_app.tabs.bifurcations.view import bifurcations_tab
 from coevo_app.tabs.community import community_tab, has_community
@@ -17,7 +18,7 @@ from coevo_app.tabs.local_stability import view as local_stability
 from coevo_app.tabs.maps.view import maps_tab
 from coevo_app.tabs.runs import runs_tab
 from coevo_app.tabs.selection import selection_tab
-from coevo_app.ui.nodes import Node
+from coevo_app.ui.nodes import Node, h
 from coevo_app.ui.page import Page
 
 
@@ -27,6 +28,10 @@ class Tab(NamedTuple):
     applies: Callable[[Scenario], bool] = lambda _: True
     #: False if it can be drawn while the model is still being compiled.
     waits: bool = True
+
+
+def _lessons_and_activities(page: Page) -> Node:
+    return h(".stack", lessons_tab(page), activities_section(page, None))
 
 
 TABS = {
@@ -41,7 +46,7 @@ TABS = {
     "data": Tab("Data", data_tab),
     "runs": Tab("Runs", runs_tab),
     "equations": Tab("Equations", equations_tab, waits=False),
-    "lessons": Tab("Lessons", lessons_tab),
+    "lessons": Tab("Lessons", _lessons_and_activities),
 }
 
 

@@ -14,7 +14,7 @@ from coevo_app.ui.link import Work, to_link
 Option = TypeVar("Option")
 
 # How the viewer likes the page, as against what they are studying: loading and undoing leave these be.
-_PREFERENCES = ("tab", "theme", "present", "intro")
+_PREFERENCES = ("tab", "theme", "present", "intro", "draft")
 _UNDO_STEPS = 200
 
 
@@ -25,8 +25,8 @@ class Page:
         self.work = work
         self.jobs = Jobs(changed)
         self.dragging = False
-        #: Whether the plots keep the run that Reset returns to, as a lesson's do.
-        self.keeps_before = False
+        #: The run that Reset returns to, if the plots keep it faintly, as a lesson's do.
+        self.before: Scenario | None = None
         #: State that does not belong in a link.
         self.memory: dict[str, Any] = {}
         #: Accepted uploads that survive a reload, as (file name, contents).
