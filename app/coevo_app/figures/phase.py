@@ -15,6 +15,7 @@ from coevo_app.figures.style import Figure, Trace
 from coevo_app.figures.thinning import peaks_kept
 
 STABILITY_SYMBOLS = {"stable": "circle", "unstable": "circle-open", "neutral": "diamond-open"}
+_PARTLY = "stable in part"
 # Early time is fainter, so that a transient does not hide the attractor.
 _FADE = (0.42, 0.6, 0.8, 1.0)
 _FINEST_STEP = 0.004
@@ -48,7 +49,7 @@ def phase_plane(
     traces = [*ghost_paths(ghosts, x, y, log=log), *traces, *time_marks(run, x, y, now, log=log)]
 
     # A far-off boundary equilibrium must not squeeze the orbit into a corner.
-    central = [e for e in equilibria if e.kind == "coexistence" or e.stability == "stable"]
+    central = [e for e in equilibria if e.kind == "coexistence" or _stability(e) == "stable"]
     axes, logged = [], model.populations if log else ()
     for name, side in ((x, "x"), (y, "y")):
         pinned = [e for e in central if not _slides_along(e, name)]
@@ -120,6 +121,11 @@ def _coordinates(equilibria: Sequence[Equilibrium], name: str, logged: Container
         return np.log10(values) if name in logged else values
 
 
+def _stability(equilibrium: Equilibrium) -> str:
+    """A run may leave a line that is stable only in part, so it must not get the stable mark."""
+    return _PARTLY if equilibrium._partly else equilibrium.stability
+
+
 def _slides_along(equilibrium: Equilibrium, name: str) -> bool:
     return bool(np.any(np.abs(equilibrium._directions[:, list(equilibrium.state).index(name)]) > 1e-6))
 
@@ -129,9 +135,9 @@ def equilibrium_markers(
 ) -> list[Trace]:
     """Filled where stable, hollow where not. The `logged` states are drawn as their log10."""
     traces = []
-    for stability, symbol in STABILITY_SYMBOLS.items():
-        these = [e for e in equilibria if e.stability == stability]
-        if these or stability != "neutral":
+    for stability, symbol in (STABILITY_SYMBOLS | {_PARTLY: "square-open"}).items():
+        these = [e for e in equilibria if _stability(e) == stability]
+        if these or stability in ("stable", "unstable"):
             where = _coordinates(these, x, logged), _coordinates(these, y, logged)
             traces.append(style.markers(*where, style.INK, symbol=symbol, size=11, name=stability))
     return traces
@@ -141,13 +147,15 @@ def _equilibrium_lines(equilibria: Sequence[Equilibrium], x: str, y: str) -> lis
     """A line of equilibria in the plane of two traits, as a line."""
     traces = []
     for equilibrium in equilibria:
-        if equilibrium.free == 1 and (equilibrium.kind == "coexistence" or equilibrium.stability == "stable"):
+        if equilibrium.free == 1 and (
+            equilibrium.kind == "coexistence" or _stability(equilibrium) == "stable"
+        ):
             along = dict(zip(equilibrium.state, equilibrium._directions[0], strict=True))
             reach = np.array([-100, 100]) / max(abs(along[x]), abs(along[y]), 1e-9)
             ends = equilibrium.state[x] + reach * along[x], equilibrium.state[y] + reach * along[y]
             traces.append(
                 style.line(
-                    *ends, style.INK, width=1, dash="solid" if equilibrium.stability == "stable" else "dash"
+                    *ends, style.INK, width=1, dash="solid" if _stability(equilibrium) == "stable" else "dash"
                 )
             )
     return traces
