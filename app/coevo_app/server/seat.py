@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import Any, Protocol
 
+import zmq.asyncio
 from nbformat import NotebookNode
 from voila.execute import VoilaExecutor
 
@@ -27,6 +28,13 @@ class Page(Protocol):
     """The browser's end of a seat."""
 
     def dismiss(self) -> None: ...
+
+
+async def _watch_for_replies(socket: zmq.asyncio.Socket) -> None:
+    """An Output widget makes the executor send while it waits, which can swallow ZeroMQ's wake-up."""
+    while True:
+        await asyncio.sleep(0.1)
+        socket.get(zmq.EVENTS)  # asking wakes any reader whose message has come
 
 
 class Seat:
@@ -65,11 +73,13 @@ class Seat:
         executor = VoilaExecutor(notebook, timeout=CELL_SECONDS, show_tracebacks=True, record_timing=False)
         client = executor.kc = self._room.get_kernel(self.id).client()
         client.start_channels(stdin=False, hb=False, control=False)
+        watching = asyncio.create_task(_watch_for_replies(client.shell_channel.socket))
         try:
             await client.wait_for_ready(timeout=START_SECONDS)
             for index, cell in enumerate(notebook.cells):
                 await executor.execute_cell(cell, None, index, store_history=False)
         finally:
+            watching.cancel()
             client.stop_channels()
 
     def take_html(self) -> str:
