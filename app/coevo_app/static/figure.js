@@ -23,7 +23,7 @@ const PLACING = new Set([
 /** Put typed arrays back where `patch.py` took them out. @param {any} value @param {ArrayBufferLike} bytes @param {number} start @returns {any} */
 function withArrays(value, bytes, start) {
   if (Array.isArray(value)) return value.map((item) => withArrays(item, bytes, start));
-  if (!value || typeof value !== "object") return value;
+  if (!value || typeof value !== "object" || ArrayBuffer.isView(value)) return value;
   if (!value.$array) return Object.fromEntries(Object.entries(value).map(([k, v]) => [k, withArrays(v, bytes, start)]));
   /** @type {{offset: number, width: number, shape: number[]}} */
   const { offset, width, shape } = value.$array;

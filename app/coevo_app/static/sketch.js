@@ -72,6 +72,11 @@ export class Sketch {
     return Boolean(this.news?.checks) && this.failed === null;
   }
 
+  /** In a live page there is no other run to show. */
+  get alone() {
+    return this.news?.checks?.length === 0;
+  }
+
   get working() {
     return Boolean(this.job?.work);
   }

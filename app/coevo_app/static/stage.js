@@ -155,9 +155,11 @@ export class Stage {
   draw(elapsed) {
     if (!this.Plotly) return;
     const { sketch } = this;
+    const { run } = sketch;
     const plots = [...this.plots.values()];
     const tags = plots.flatMap((plot) => plot.tags);
-    const needed = this.moving || sketch.lean || sketch.working || this.hover !== null || this.timeZoom !== null;
+    const marksTime = this.hover !== null || this.timeZoom !== null || sketch.time > 0;
+    const needed = this.moving || sketch.lean || sketch.working || sketch.alone || marksTime;
     const warming = this.warmed !== sketch.model && sketch.able && !this.drawing;
     if (warming) this.warmed = sketch.model;
     if ((needed || warming) && this.showsRun) sketch.work(tags);
@@ -174,7 +176,7 @@ export class Stage {
       plot.element.classList.toggle("current", this.moving && this.isCurrent(plot));
     }
     if (this.moving) this.mirror();
-    if (due.length) this.root.dispatchEvent(new CustomEvent("coevo-drawn", { bubbles: true }));
+    if (due.length || sketch.run !== run) this.root.dispatchEvent(new CustomEvent("coevo-drawn", { bubbles: true }));
     // One more frame after any drawing, for a run that was finished or made possible meanwhile.
     if (due.length || sketch.working) this.redraw();
   }

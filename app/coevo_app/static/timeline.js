@@ -48,8 +48,8 @@ function timeMarks(plot, [{ range: across }, { range: up }], ink) {
   const { sketch, hover, timeZoom } = plot.stage;
   const { run, scenario } = sketch;
   const tagged = (/** @type {string} */ kind) => plot.tags.some((tag) => tag.kind === kind);
-  // Python adds the cursor's own traces once it has heard of it.
-  const cursor = "time" in sketch.changes && !tagged("now") ? sketch.time : null;
+  // Python adds the cursor's own traces once it has heard of it. A live page never does.
+  const cursor = sketch.time > 0 && !tagged("now") ? sketch.time : null;
   const times = [hover, cursor].flatMap((time) => time ?? []);
   const line = (/** @type {number} */ time, /** @type {string} */ dash, /** @type {number} */ opacity) => ({
     ...upright(time, up),

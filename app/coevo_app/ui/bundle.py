@@ -15,9 +15,15 @@ _EXPORT = re.compile(r"^export ((?:const|class|(?:async )?function\*?) (\w+))", 
 _FIRST_STYLES = ("controls", "layout")
 
 
-def styles() -> str:
+def _names(suffix: str, standalone: bool) -> list[str]:
+    """Only a live page needs the files of Python's stand-in."""
+    names = sorted(path.stem for path in STATIC.glob(f"*{suffix}"))
+    return [name for name in names if standalone or not name.startswith("standin")]
+
+
+def styles(*, standalone: bool = False) -> str:
     """Every stylesheet but the report's."""
-    others = sorted({path.stem for path in STATIC.glob("*.css")} - {*_FIRST_STYLES, "report"})
+    others = [name for name in _names(".css", standalone) if name not in (*_FIRST_STYLES, "report")]
     return "\n".join(
         (STATIC / f"{name}.css").read_text(encoding="utf-8") for name in (*_FIRST_STYLES, *others)
     )
@@ -28,9 +34,11 @@ def support() -> str:
     return (STATIC / "support.js").read_text(encoding="utf-8")
 
 
-def script() -> str:
+def script(*, standalone: bool = False) -> str:
     """Every script, each in a scope of its own and after those that it imports."""
-    sources = {path.stem: path.read_text(encoding="utf-8") for path in sorted(STATIC.glob("*.js"))}
+    sources = {
+        name: (STATIC / f"{name}.js").read_text(encoding="utf-8") for name in _names(".js", standalone)
+    }
     needs = {name: [found[2] for found in _IMPORT.finditer(text)] for name, text in sources.items()}
     scopes = (_scope(name, sources[name]) for name in TopologicalSorter(needs).static_order())
     return "\n".join(("const modules = {};", *scopes, "export default modules.main.widget;"))

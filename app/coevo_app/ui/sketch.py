@@ -46,7 +46,7 @@ class Briefer:
         if (code := program(model)) is not self._program:
             news["program"] = self._program = code
             self._names = set()
-        if names := set(_names(page.scenario, nodes)) - self._names - _SETTINGS:
+        if names := names_in(page.scenario, nodes) - self._names:
             news["targets"] = {name: target(model, name) for name in names}
             self._names |= names
         return news
@@ -93,8 +93,12 @@ def _listed(changes: Mapping[str, Any]) -> list[tuple[str, list[float | None]]]:
     return [(name, _numbers(given)) for name, given in changes.items()]
 
 
+def names_in(scenario: Scenario, nodes: list[Node]) -> set[str]:
+    """Every name of the model's that the browser may have to read or set."""
+    return set(_names(scenario, nodes)) - _SETTINGS
+
+
 def _names(scenario: Scenario, nodes: list[Node]) -> Iterator[str]:
-    """Every name that the browser may have to read or set."""
     for event in events_of(scenario):
         yield from (*event.set, *event.multiply)
     for node in nodes:
