@@ -105,7 +105,7 @@ def test_slider_corners_finish_or_say_where_and_why(name, engine):
     finished = 0
     for _ in range(25 if engine == "heyoka" else 8):
         corner = {p.name: p.slider[random.integers(2)] for p in described}
-        if "delta" in corner:
+        if scenario.model == "capacity-tradeoff":
             corner["beta"] = min(corner["beta"], 0.99 * corner["delta"])
         try:
             run = coevo.simulate(

@@ -92,12 +92,12 @@ def test_case_matters_only_where_two_names_fit():
 
 
 def test_names_are_shown_as_symbols():
-    model = model_from_text("N₁' = alpha_1 + sigma_G + a_1_2 + hare + Delta")
+    model = model_from_text("N₁' = alpha_1 + sigma_G + a_1_2 + snow_hare + Delta")
     assert [p.symbol for p in (*model.parameters, *model.starts)] == [
         "α_1",
         "σ_G",
         "a_1,2",
-        "hare",
+        "snow_hare",
         "Δ",
         "N_1",
     ]

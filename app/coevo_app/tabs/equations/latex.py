@@ -17,7 +17,7 @@ _WORTH_FACTORING = 80
 def name(label: str) -> str:
     """Words are upright, so that they do not read as products of letters."""
     stem, _, subscript = label.partition("_")
-    if not (stem and subscript) or "_" in subscript:
+    if not (stem and subscript) or "_" in subscript or (len(stem) > 2 and not subscript.isdecimal()):
         return _word(label)
     return f"{_word(stem)}_{{{','.join(map(_word, subscript.split(',')))}}}"
 

@@ -44,7 +44,7 @@ def fitness_label(model: Model, population: int) -> str:
     """The paper's W for a predator and Y for a prey. In a typed model, W with the population's name."""
     name = model.populations[population]
     if not model.count:
-        return f"W_{model.find(name).symbol.replace('_', ',')}"
+        return f"W_{model.find(name).symbol.replace('_', '')}"
     return ("W" if name in model.consumers else "Y") + (
         f"_{name.split('_')[1]}" if max(model.sizes) > 1 else ""
     )

@@ -1,13 +1,14 @@
 """What a typed model's parameters are, as far as their places in the equations tell."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
-from sympy import Expr, Pow
+from sympy import Expr
 
 from coevo.equations import Parameter
 from coevo.own_models.language.names import label_of
 from coevo.own_models.language.reading import Reading
+from coevo.own_models.language.syntax import Term
 
 
 @lru_cache(maxsize=64)
@@ -62,11 +63,19 @@ def described_values(reading: Reading) -> list[Parameter]:
 @lru_cache(maxsize=64)
 def never_zero_names(reading: Reading) -> set[str]:
     """The populations, and the parameters that something is divided by."""
-    written = reading.written
-    formulas = (*written.definitions.values(), *written.fitness, *written.flows)
-    powers = (power for formula in formulas for power in formula.atoms(Pow))
-    divisors = (power.base for power in powers if power.base.is_Symbol and power.exp.is_negative)
-    return {*reading.populations, *_names_in(reading, divisors)}
+    formulas = (formula for statement in reading.statements for formula in statement.formulas)
+    return {*reading.populations, *(name for formula in formulas for name in _divisors(formula, False))}
+
+
+def _divisors(term: Term, dividing: bool) -> Iterator[str]:
+    if term.kind == "name" and dividing:
+        yield term.text
+    for k, part in enumerate(term.parts):
+        vanishes_with_part = (
+            term.kind in ("bracket", "product") or term.text == "sqrt" or (term.kind, k) == ("power", 0)
+        )
+        divides = term.kind == "product" and term.text[k] == "/"
+        yield from _divisors(part, divides or (dividing and vanishes_with_part))
 
 
 def _names_in(reading: Reading, formulas: Iterable[Expr]) -> set[str]:

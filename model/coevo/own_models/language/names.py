@@ -21,7 +21,8 @@ _GREEK |= {word.capitalize(): letter.upper() for word, letter in _GREEK.items()}
 def label_of(name: str) -> str:
     """`alpha_1` as α_1: plain text with `_` before the subscript, and commas between its parts."""
     stem, *subscripts = (_GREEK.get(part, part) for part in name.split("_"))
-    if not stem or not all(subscripts):
+    # In snowshoe_hares, the _ only stands for a space.
+    if not 0 < len(stem) <= 2 or not all(subscripts):
         return name
     return f"{stem}_{','.join(subscripts)}" if subscripts else stem
 
