@@ -45,13 +45,20 @@ def test_lesson_opens_from_the_lessons_tab_and_responds(browser, server, path):
             f"([element, before]) => ({curves})(element) !== before", arg=[drawn.element_handle(), before]
         )
 
-        folds = page.locator(".prose details")
-        assert not folds.first.locator("p").first.is_visible()
-        for summary in folds.locator("summary").all():
+        if path.stem != "gallery":
+            part = page.locator(".part").first
+            reveal = part.locator("details.reveal")
+            assert not reveal.locator("p").first.is_visible()
+            part.get_by_role("button", name="Skip").click()
+            reveal.locator("summary").click()
+            reveal.locator("p").first.wait_for()
+            page.get_by_role("button", name="Hand in").wait_for()
+        for summary in page.locator(".prose details:not(.reveal) > summary").all():
             summary.click()
-        folds.locator("mjx-container").first.wait_for()
+        page.locator("mjx-container").first.wait_for()
         assert "$" not in tab.text
-        assert not page.locator("mjx-merror").count()
+        assert "**" not in tab.text
+        assert not page.locator("mjx-merror, merror").count()
         assert "import explore" not in tab.text
 
 

@@ -34,6 +34,7 @@ def test_cycles():
         trapped = s.replace(r=s["r"] - 0.2, d=s["d"] + 0.2)
         (lynx, hares), cycle, spiral = averages(s), outcome(s), coexistence(crowded)
         assert averages(fed)[1] == pytest.approx(hares)
+        assert simulate(fed)["prey_1"].min() < simulate(s)["prey_1"].min()
         assert spiral.stability == "stable"
         assert spiral.eigenvalues.imag.any()
         assert outcome(s.replace(K=0.99 * hares)).survivors == ("prey_1",)
@@ -42,6 +43,7 @@ def test_cycles():
             f"r = {s['r']}, \\alpha = {s['alpha']}, e = {s['e']} and d = {s['d']}",
             f"to r = {fed['r']}",
             f"from {lynx:.1f} to {averages(fed)[0]:.1f}, while the hares average {hares:.1f}",
+            "rise, from {:.0f} to {:.0f}".format(*(simulate(x)["prey_1"].max() for x in (s, fed))),
             f"a turn takes {cycle.period:.1f} years, and the lynx peak {cycle.lag:.1f} years after",
             f"Set K = {crowded['K']:g}",
             "in to {1:.1f} hares and {0:.1f} lynx".format(*counts(crowded)),

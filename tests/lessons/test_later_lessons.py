@@ -46,6 +46,7 @@ def test_red_queen():
         broad = s.replace(tau=0.15)
         always_stable = next(t for t in np.arange(0.15, 1, 0.001) if speed_threshold(s.replace(tau=t)) == 0)
         longer = simulate(shore.replace(t_end=3000), 3001)
+        assert outcome(shore.replace(extinct_below=1e-3)).survivors == ()
         crabs = longer["predator_1"]
         assert longer["prey_1"].min() < 0.001 < 0.999 * shore["K"] < simulate(shore)["prey_1"][-1]
         text.says(
@@ -91,7 +92,9 @@ def test_two_prey():
         assert "prey_2" in outcome(invaded.replace({"r[2]": 1.02 * eaten})).survivors
         for start in (second["predator_trait"], -0.05, 0.25):
             state = end(second.replace(predator_trait=start))
-            text.says(f"| {start} | {state['predator_trait_1']:.2f} | {state['predator_1']:.1f} |")
+            text.says(
+                f"From {start} it ends at {state['predator_trait_1']:.2f}, with {state['predator_1']:.1f}"
+            )
         assert outcome(third).kind == "equilibrium"
         assert gaps(cycling)[-1] < 10
         assert gaps(chaotic)[400] < 10 < 200 < gaps(chaotic)[700]
@@ -124,8 +127,8 @@ def test_two_prey():
 def test_a_model_of_your_own():
     with lesson("7-communities") as text:
         poor, armour, own, s = text.scenarios
-        full, line, bigger = text.listings
-        assert [full, bigger] == [model_of(typed).text.strip() for typed in (poor, own)]
+        full, bigger, line = text.listings
+        assert [full, bigger] == [model_of(typed).text.partition("#")[0].strip() for typed in (poor, own)]
         rich = poor.replace(K=armour["K"])
         assert simulate(armour).values == pytest.approx(
             simulate(rich.replace(t_end=armour.t_end)).values, rel=1e-5

@@ -40,12 +40,29 @@ def test_lesson_is_tidy_and_uses_only_the_public_api(path):
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
     assert all((path.parent / link).exists() for link in re.findall(r"\]\((.*?)\)", text))
     assert all(cell.count("<details>") == cell.count("</details>") for cell in sources(path, "markdown"))
-    assert text.count("**Predict.**") == text.count("<summary>Reveal")
-    assert text.count("**Exercise") == text.count("<summary>Answer")
-    assert path.stem == "gallery" or ("**Predict.**" in text and "**Exercise" in text)
     assert not re.search(r"\._|\bcoevo_app\.|from coevo[. ]", code)
     assert set(re.findall(r"\bcoevo\.(\w+)", code)) <= set(coevo.__all__)
-    assert set(re.findall(r"from coevo_app import (\w+)", code)) <= set(coevo_app.__all__)
+    assert set(re.findall(r"\w+", " ".join(re.findall(r"from coevo_app import (.+)", code)))) <= set(
+        coevo_app.__all__
+    )
+
+
+@pytest.mark.parametrize(
+    "path", [path for path in LESSONS if path.stem != "gallery"], ids=lambda path: path.stem
+)
+def test_a_lesson_plays_first_and_reveals_only_through_its_questions(path):
+    cells = [cell.source for cell in nbformat.read(path, 4).cells]
+    first_view, equations = (
+        next(k for k, c in enumerate(cells) if mark in c) for mark in ("explore(", "## The eq")
+    )
+    assert first_view < equations
+    assert cells[-2] == "hand_in(ask=exercises)"
+    assert not re.search("<details>|Predict", "".join(sources(path, "markdown")))
+    with run_notebook(path) as (questions, _):
+        openings = [one["prompt"].split()[0] for one in questions]
+    assert len(openings) > 4
+    assert openings == ["**Predict.**"] * (len(openings) - 3) + ["**Exercise"] * 3
+    assert all(one["reveal"].strip() for one in questions)
 
 
 def test_a_wrong_or_unchecked_number_is_noticed():
@@ -57,11 +74,9 @@ def test_a_wrong_or_unchecked_number_is_noticed():
     assert [left[-7:] for left in read.numbers_left()] == ["after 7"]
 
 
-def test_the_guide_fills_fifty_minutes_and_quotes_the_lessons():
+def test_the_guide_quotes_the_lessons():
     guide = GUIDE.read_text(encoding="utf-8")
-    spans = [tuple(map(int, span)) for span in re.findall(r"^\| (\d+)–(\d+) \|", guide, re.MULTILINE)]
-    assert [0, *(stop for _, stop in spans)] == [*(start for start, _ in spans), 50]
-    taught = "\n".join(cell for path in LESSONS for cell in sources(path, "markdown"))
+    taught = "\n".join(cell.source for path in LESSONS for cell in nbformat.read(path, 4).cells)
     decimals = re.compile(r"(?<![\d.])\d+\.\d+(?!\.?\d)")
     assert set(decimals.findall(guide)) <= set(decimals.findall(taught))
     for heading in re.findall(r"“(.+?)”", guide):

@@ -19,7 +19,7 @@ from coevo_app.paths import NOTEBOOKS
 from coevo_app.ui.widget import Dashboard
 
 LESSONS = sorted(NOTEBOOKS.glob("lessons/*.ipynb"))
-LISTING = re.compile(r"```text\n(.*?)\n```", re.DOTALL)
+LISTING = re.compile(r"```text\n(.*?)\n```|`(\w+ evolves in .*?)`", re.DOTALL)
 # Digits that state no result: names, references, and the 0, 1 and 2 of formulas and species.
 LABELS = re.compile(
     r"\]\(.*?\)|(Lesson|Exercise|Table|Appendix|Predator) \d|Figures? \d( (to|and) \d)?"
@@ -41,13 +41,14 @@ def execute(source, names):
 
 @contextmanager
 def run_notebook(path):
-    """The notebook's variables and its views."""
-    names, views = {}, []
+    """The notebook's questions, with the exercises last, and its views."""
+    names, questions, views = {}, [], []
     try:
         for source in sources(path, "code"):
             if isinstance(shown := execute(source, names), Dashboard):
                 views.append(shown)
-        yield names, views
+                questions += [names.pop("question")] if "ask=question" in source else []
+        yield [*questions, *names.get("exercises", [])], views
     finally:
         for view in views:
             view.close()
@@ -64,6 +65,12 @@ def greet(view):
     assert not re.search("could not finish|fault of its own", session.tree.text)
 
 
+def words_of(path, questions):
+    """All that a student reads."""
+    asked = (text for one in questions for text in (one["prompt"], *one.get("choices", ()), one["reveal"]))
+    return "\n".join([*sources(path, "markdown"), *asked])
+
+
 @dataclass
 class Lesson:
     text: str
@@ -71,7 +78,9 @@ class Lesson:
     listings: list
 
     def __post_init__(self):
+        """Checks write R for the speed ratio."""
         self.text = " ".join(re.sub(r"\$|\*\*", "", self.text).replace("−", "-").split())
+        self.text = self.text.replace("\\sigma_G/\\beta_G =", "R =").replace("\\sigma_G/\\beta_G >", "R >")
         self.unchecked = list(self.text)
 
     def says(self, *phrases):
@@ -91,9 +100,11 @@ class Lesson:
 @contextmanager
 def lesson(name):
     path = NOTEBOOKS / "lessons" / f"{name}.ipynb"
-    text = "\n".join(sources(path, "markdown"))
-    with run_notebook(path) as (_, views):
-        read = Lesson(LISTING.sub("", text), [view.scenario for view in views], LISTING.findall(text))
+    with run_notebook(path) as (questions, views):
+        text = words_of(path, questions)
+        # A lesson's last view is only its exercises.
+        scenarios = [view.scenario for view in (views[:-1] if questions else views)]
+        read = Lesson(LISTING.sub("", text), scenarios, [a or b for a, b in LISTING.findall(text)])
     yield read
     assert not read.numbers_left(), "These numbers have no check."
 
