@@ -54,7 +54,7 @@ def frozen_view(
         "opening": {name: values[0] for name, values in _options(page, first).items()},
         "entries": trees.entries,
         "carried": carried,
-        "before": page.keeps_before,
+        "before": page.before is not None,
         "program": program(model),
         "targets": {name: target(model, name) for name in names},
         "scenario": described(scenario),
