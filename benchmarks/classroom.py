@@ -10,20 +10,19 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
 import numpy as np
-import psutil
 from websockets.exceptions import ConnectionClosed
 
 from browsers import chromium
 from coevo_app.ui.link import from_link
 from measure import report
 from support.pages import link_to, open_tab
-from support.servers import voila_server, wait_until
+from support.servers import as_on_windows, voila_server, wait_until
 from support.visitors import Visitor
 
 TARGET_MB = 200
@@ -93,7 +92,13 @@ def student(number, url, files, options, record, leave):
             release = joined + SECONDS_A_DRAG
             while (now := time.perf_counter()) < joined + options.seconds:
                 value = round(1.4 + 0.3 * math.sin(now + number), 2) + (number + 1) * 1e-4
-                event = {"type": "event", "key": SLIDER, "value": value, "drag": now < release}
+                event = {
+                    "type": "event",
+                    "key": SLIDER,
+                    "value": value,
+                    "drag": now < release,
+                    "sketched": True,
+                }
                 release = release if event["drag"] else now + SECONDS_A_DRAG
                 reply = exchange(tab, record, f"{number}:{len(record.answers) + 1}", event)
                 record.latencies.append(time.perf_counter() - now)
@@ -147,12 +152,6 @@ def browser_student(browser, url, seconds, while_open=lambda: None):
     return record, [file for file in files if "/static/" in file]
 
 
-def megabytes(server):
-    """Proportional set size of the server and all its processes. Only Linux reports it."""
-    processes = [psutil.Process(server.process.pid), *server.descendants()]
-    return sum(getattr(info := p.memory_full_info(), "pss", info.rss) for p in processes) / 1e6
-
-
 def run_class(server, browser, files, options):
     records, leave, memory = [Record() for _ in range(options.students - 1)], threading.Event(), []
     gap = options.join_seconds / options.students
@@ -164,7 +163,7 @@ def run_class(server, browser, files, options):
     def weigh():
         for record in records:
             record.done.wait()
-        memory.append(megabytes(server))
+        memory.append(server.megabytes())
 
     with ThreadPoolExecutor(len(records)) as threads:
         try:
@@ -185,11 +184,13 @@ def main():
     parser.add_argument("--students", type=int, default=30, help="at least 2")
     parser.add_argument("--join-seconds", type=float, default=27, help="over which the students arrive")
     parser.add_argument("--seconds", type=float, default=60, help="for which each student drags")
-    parser.add_argument("--rate", type=float, default=10, help="most slider moves a second, per student")
+    parser.add_argument("--rate", type=float, default=4, help="most messages a second, per student")
     parser.add_argument("--maps", type=int, default=0, help="extra tabs that compute a large map meanwhile")
+    parser.add_argument("--windows", action="store_true", help="as on macOS and Windows: no heyoka, no fork")
     options = parser.parse_args()
     with (
-        voila_server("--token", "benchmark", "--pool", POOL, "--max-kernels", 100) as server,
+        as_on_windows() if options.windows else nullcontext() as env,
+        voila_server("--token", "benchmark", "--pool", POOL, "--max-kernels", 100, env=env) as server,
         chromium() as browser,
     ):
 

@@ -1,4 +1,4 @@
-"""Time from opening the link to the first plots, against a Voilà page that holds one slider.
+"""Time from opening the link to the first plots, against the release and a Voilà page with one slider.
 
 Every page has a warm kernel, and each visit is in a new browser profile with an empty cache.
 """
@@ -10,6 +10,7 @@ from contextlib import ExitStack
 
 from browsers import chromium, stock_voila
 from measure import report
+from release import environment, release_folder
 from support.servers import voila_server
 
 SLIDER = "import ipywidgets\nipywidgets.FloatSlider()"
@@ -35,16 +36,14 @@ def visit(browser, url):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--visits", type=int, default=5)
+    parser.add_argument("--visits", type=int, default=4)
     parser.add_argument("--rest", type=float, default=4, help="seconds for a pool to refill after a visit")
     options = parser.parse_args()
     with ExitStack() as stack:
         servers = {
             "Coevo, four plots": voila_server(),
+            "the release": voila_server(env=environment(release_folder())),
             "Voilà, one slider": stock_voila(SLIDER),
-            "the same, without plotly's extension": stock_voila(
-                SLIDER, "--VoilaConfiguration.extension_denylist=jupyterlab-plotly"
-            ),
         }
         urls = {name: stack.enter_context(server).url for name, server in servers.items()}
         browser = stack.enter_context(chromium())
@@ -52,7 +51,7 @@ def main():
         for _ in range(options.visits + 1):
             for name, url in urls.items():
                 visits[name].append(visit(browser, url))
-                time.sleep(options.rest)
+            time.sleep(options.rest)
 
     medians = []
     for name, (_, *timed) in visits.items():  # the first visit meets a server that is still starting
@@ -61,9 +60,9 @@ def main():
         print(
             f"{name:38} {medians[-1]:.2f} s ({min(seconds):.2f} to {max(seconds):.2f}), {timed[-1][1]:.1f} MB"
         )
-    ours, stock, trimmed = medians
+    ours, released, stock = medians
+    report("first plot / the release's", ours / released, at_most=1.2)
     report("first plot / one slider", ours / stock, at_most=1.5)
-    print(f"first plot / one slider without plotly's extension: {ours / trimmed:.2f}")
 
 
 if __name__ == "__main__":

@@ -12,6 +12,8 @@ from coevo_app.server.seat import RECONNECT_SECONDS
 from support.servers import voila_server, wait_until
 from support.visitors import Visitor
 
+pytestmark = pytest.mark.slow
+
 
 def running(pid):
     try:

@@ -26,6 +26,7 @@ def test_a_file_in_place_of_the_folder_is_explained(tmp_path):
         copy_notebooks(tmp_path / "taken")
 
 
+@pytest.mark.slow
 def test_lab_runs_this_python_on_a_copy_and_calls_nobody(tmp_path):
     (tmp_path / "kernels/python3").mkdir(parents=True)
     (tmp_path / "kernels/python3/kernel.json").write_text('{"argv": ["false"], "language": "python"}')

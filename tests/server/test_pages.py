@@ -9,6 +9,8 @@ from support.pages import PHONE, open_tab
 from support.servers import voila_server, wait_until
 from support.visitors import Visitor
 
+pytestmark = pytest.mark.slow
+
 
 def serious_faults(page):
     violations = Axe().run(page).response["violations"]

@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from coevo_app.paths import plotly_js
 from coevo_app.server.plotly_bundle import quick_to_start
 
@@ -30,6 +32,7 @@ def pictures(browser, source):
         ]
 
 
+@pytest.mark.slow
 def test_the_rearranged_bundle_draws_what_the_original_does(browser):
     original = plotly_js().read_text("utf-8")
     deferred, drawn = pictures(browser, quick_to_start(original))

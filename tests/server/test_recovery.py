@@ -15,6 +15,8 @@ import coevo
 from support.pages import link_to, open_tab
 from support.servers import free_port, voila_server, wait_until
 
+pytestmark = pytest.mark.slow
+
 MANUAL = Path(__file__).parents[2] / "docs/serving.md"
 
 

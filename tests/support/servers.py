@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import signal
 import socket
 import subprocess
@@ -13,6 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
+
+from coevo_app.paths import NOTEBOOKS
 
 COMMAND = [sys.executable, "-c", "from coevo_app.cli import main; main()"]
 
@@ -46,6 +49,11 @@ class Server:
             except psutil.NoSuchProcess:
                 continue
         return sorted(found, key=lambda process: (process.create_time(), process.pid))
+
+    def megabytes(self):
+        """Proportional set size of the server and all its processes. Only Linux reports it."""
+        processes = [psutil.Process(self.process.pid), *self.descendants()]
+        return sum(getattr(info := p.memory_full_info(), "pss", info.rss) for p in processes) / 1e6
 
     def stop(self):
         """Press Ctrl-C, and wait."""
@@ -108,6 +116,28 @@ def running(command, link_pattern, env=None):
 def voila_server(*args, env=None, command=COMMAND):
     """`coevo serve` with these arguments. A `--port` among them replaces the free one."""
     return running([*command, "serve", "--no-browser", "--port", "0", *args], r"Coevo is at (\S+)\n", env)
+
+
+@contextmanager
+def figure_8_server(*args, env=None):
+    """`coevo serve` on a copy of the notebooks in which the dashboard opens on `fig8-cycle`."""
+    with tempfile.TemporaryDirectory() as scratch:
+        dashboard = shutil.copytree(NOTEBOOKS, Path(scratch, "notebooks")) / "dashboard.ipynb"
+        dashboard.write_text(dashboard.read_text("utf-8").replace("crabs-and-snails", "fig8-cycle"), "utf-8")
+        with voila_server("--notebooks", dashboard.parent, *args, env=env) as server:
+            yield server
+
+
+@contextmanager
+def as_on_windows(env=None):
+    """`env`, for a server as pip installs it on macOS and Windows: no heyoka, no fork, and kernels on TCP."""
+    env = env or {}
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "sitecustomize.py").write_text("import sys; sys.modules['heyoka'] = None")
+        too_long_for_socket_files = Path(scratch, "t" * 100)
+        too_long_for_socket_files.mkdir()
+        path = os.pathsep.join(filter(None, [scratch, env.get("PYTHONPATH")]))
+        yield env | {"PYTHONPATH": path, "COEVO_FORK": "0", "TMPDIR": str(too_long_for_socket_files)}
 
 
 @contextmanager

@@ -22,6 +22,9 @@ CELL_SECONDS = 300
 RECONNECT_SECONDS = 10.0  # for a dropped connection to come back
 SLEEP_SECONDS = 600.0  # for a device that fell silent to wake, unless someone needs its seat
 HEAD_START_SECONDS = 3.0  # at full priority, for a connected page to get its first picture
+# For a spare kernel that was not forked from a warm one, if its notebook shows Coevo.
+WARM_UP = """if "coevo_app.api" in __import__("sys").modules:
+    __import__("coevo_app.warmup").warmup.warm_up()"""
 
 
 class Page(Protocol):
@@ -78,6 +81,8 @@ class Seat:
             await client.wait_for_ready(timeout=START_SECONDS)
             for index, cell in enumerate(notebook.cells):
                 await executor.execute_cell(cell, None, index, store_history=False)
+            if self.owner is None and self._room.fork_server is None:
+                await client.execute(WARM_UP, silent=True, reply=True, timeout=CELL_SECONDS)
         finally:
             watching.cancel()
             client.stop_channels()
