@@ -112,6 +112,20 @@ class Problem:
         last[0], last[1] = origin, self.floor if self.mortal else 0.0
         return np.concatenate([self.constants, scale, self.moving, last])
 
+    def fastest_decay(self, logged: Array, time: float) -> tuple[float, Array]:
+        """For one case: how fast its fastest mode decays, and that mode. Infinite if the slopes overflow."""
+        state, moving, mode = self.plain(logged), self.moving, np.zeros(len(logged))
+        slopes = self.equations.rate_jacobian(state, self.constants, time)
+        with np.errstate(all="ignore"):
+            slopes[:, : len(self.present)] *= state[: len(self.present)]
+        slopes = slopes[moving][:, moving]
+        if not (slopes.size and np.isfinite(slopes).all()):
+            return (math.inf if slopes.size else 0.0), mode
+        rates, modes = np.linalg.eig(slopes)
+        fastest = np.abs(rates).argmax()
+        mode[moving] = modes[:, fastest].real
+        return -float(rates[fastest].real), mode
+
     def after_loss(self, loss: "Loss") -> "Problem":
         """What is left of one case once a population has fallen through the threshold."""
         lost = np.abs(loss.state[: len(self.present)] - self.floor) < _TOGETHER

@@ -15,7 +15,12 @@ from coevo.limits import MAX_POINTS, MAX_T_END
 from coevo.scenario import Scenario, model_of, require_scenario, start_of
 
 _LARGEST_LOG = 690.0
-_REMEDIES = {OUT_OF_STEPS: "Shorten the run", UNDEFINED: "Check the equations and their values"}
+_TOO_RARE = "a density fell below what the computer can hold, and a rate has no value without it"
+_REMEDIES = {
+    _TOO_RARE: "Set an extinction threshold, extinct_below",
+    OUT_OF_STEPS: "Shorten the run",
+    UNDEFINED: "Check the equations and their values",
+}
 
 
 def simulate(
@@ -62,11 +67,21 @@ def simulate(
     present = present[:, kept] if present.shape[1] > 1 else present
     run = Run(scenario, grid[kept], values[:, kept], rows.T[:, kept], steps, present, tuple(losses))
     if stopped:
+        if (
+            stopped in (DIVERGED, UNDEFINED)
+            and model.text
+            and _has_underflowed(rows[-1, :count][present[:, -1]])
+        ):
+            stopped = _TOO_RARE
         remedy = _REMEDIES.get(stopped, "Use less extreme values")
         raise SimulationError(
             f"The run stopped after t = {run.time[-1]:g} of {grid[-1]:g}: {stopped}. {remedy}.", run
         )
     return run
+
+
+def _has_underflowed(logs: Array) -> bool:
+    return bool(logs.min(initial=0) < -_LARGEST_LOG and logs.max() < _LARGEST_LOG / 2)
 
 
 def _count(value: object, name: str, low: int, high: int) -> int:

@@ -9,6 +9,9 @@ from coevo.arrays import Array
 from coevo.integration.engines import Engine
 from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, UNDEFINED, Path, Problem, Progress
 
+#: A sample this near an event, such as 0.1 * 3 beside 0.3, is at its time.
+_BUT_FOR_ROUNDING = 1 - 1e-15
+
 
 class Timeline(NamedTuple):
     """A row of logged state for each time reached; and who was present, in one row if that never changed."""
@@ -46,15 +49,15 @@ def follow(
         return changed
 
     while not stopped:
-        while problem.events and problem.events[0].time <= problem.time:
+        while problem.events and problem.events[0].time * _BUT_FOR_ROUNDING <= problem.time:
             problem = become(problem.after_event())
-        if done < len(times) and times[done] <= problem.time:
+        while done < len(times) and times[done] <= problem.time:
             keep(problem.start[None])
         if done == len(times):
             break
         pause = problem.events[0].time if problem.events else np.inf
-        wanted = times[done : np.searchsorted(times, pause)]
-        grid = np.concatenate([[problem.time], wanted, [pause] if pause <= times[-1] else []])
+        wanted = times[done : np.searchsorted(times, pause * _BUT_FOR_ROUNDING)]
+        grid = np.concatenate([[problem.time], wanted, [pause] if done + len(wanted) < len(times) else []])
         report = _scaled(progress, grid[-1] / times[-1]) if progress else None
         path = _stretch(problem, grid, engine, max_steps - steps, report)
         keep(path.rows[1 : 1 + len(wanted)])
@@ -68,7 +71,7 @@ def follow(
 
 
 def _scaled(progress: Progress, part: float) -> Progress:
-    return lambda share: progress(share * part)
+    return lambda share: progress(min(share * part, 1))
 
 
 def _stretch(

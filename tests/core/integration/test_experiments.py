@@ -191,3 +191,18 @@ def test_only_advancing_takes_a_population(engine):
     assert cases.problem.present.all()
     assert cases.advance(*leg).lost.tolist() == (~cases.problem.present).tolist() == [[False, True, True]]
     assert cases.clock == pytest.approx(np.minimum(math.log(10) / rates, 5))
+
+
+@pytest.mark.parametrize("threshold", [None, 1e-9])
+def test_events_within_rounding_of_a_sample_or_of_each_other(threshold, engine):
+    moments = [
+        1e-300,
+        0.3,
+        np.nextafter(0.6, 1),
+        np.nextafter(np.linspace(0, 1, 11)[6], 1),
+        0.7,
+        np.nextafter(0.7, 1),
+    ]
+    scenario = typed("N' = N", 1, N=1).replace(events=[{"time": t, "multiply": {"N": 2}} for t in moments])
+    run = coevo.simulate(scenario.replace(extinct_below=threshold), 11)
+    assert run["N"] == pytest.approx(np.exp(run.time) * [1, 2, 2, 4, 4, 4, 16, 64, 64, 64, 64])

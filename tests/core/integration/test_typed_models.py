@@ -91,6 +91,7 @@ def test_every_function_and_its_tangent(engine):
     [
         ("x' = 1 + x^2", "beyond what the computer can hold|too abruptly", np.pi / 4),
         ("x' = sqrt(2 - t)", "has no value|too abruptly", 2),
+        ("x' = -sqrt(x)", "has no value|too abruptly", 2),
         ("x' = log(x - 3)", "has no value", 0),
         ("x' = 1/(x - 1)", "has no value", 0),
     ],
@@ -99,3 +100,19 @@ def test_a_run_that_cannot_go_on_says_where_and_why(equations, reason, end, engi
     with pytest.raises(coevo.SimulationError, match=reason) as error:
         coevo.simulate(typed(equations, 10, x=1), 1001)
     assert error.value.run.time[-1] == pytest.approx(end, abs=0.011)
+
+
+def test_a_ratio_of_vanishing_densities_asks_for_a_threshold(engine):
+    scenario = typed("N' = N*(1 - N) - 2*N*P/(N + P); P' = P*(1.5*N/(N + P) - 0.5)", 5000, N=0.5, P=0.5)
+    with pytest.raises(coevo.SimulationError, match="Set an extinction threshold"):
+        coevo.simulate(scenario)
+    assert not coevo.simulate(scenario.replace(extinct_below=1e-9)).values[:, -1].any()
+
+
+@pytest.mark.parametrize("threshold", [None, 1e-9])
+def test_a_stiff_run_that_starts_on_its_slow_curve_does_not_stall(threshold, engine):
+    # Van der Pol's oscillator creeps along log x - x²/2 = t/1000 + constant.
+    scenario = typed("x' = y; y' = 1000*(1 - x^2)*y - x; N' = 0*N", 40, x=2, y=0, N=1)
+    rested = coevo.simulate(scenario, 2).continued()
+    x = coevo.simulate(rested.replace(t_end=500, extinct_below=threshold), 3, max_steps=30_000)["x"]
+    assert np.diff(np.log(x) - x**2 / 2) == pytest.approx(0.25, rel=1e-4)

@@ -62,12 +62,4 @@ def in_pieces(
 
 def _is_stiff(problem: Problem, piece: Piece, mean_step: float) -> bool:
     """Whether stability, not accuracy, has been holding the steps back."""
-    state, moving = problem.plain(piece.state), problem.moving
-    slopes = problem.equations.rate_jacobian(state, problem.constants, piece.time)
-    with np.errstate(all="ignore"):
-        slopes[:, : len(problem.present)] *= state[: len(problem.present)]
-    slopes = slopes[moving][:, moving]
-    if not np.isfinite(slopes).all():
-        return True
-    fastest = max(np.linalg.eigvals(slopes), key=abs, default=0.0)
-    return bool(-fastest.real * mean_step > _STIFF)
+    return problem.fastest_decay(piece.state, piece.time)[0] * mean_step > _STIFF

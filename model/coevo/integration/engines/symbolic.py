@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Dummy, Expr, Symbol
 
 from coevo.equations import Equations
 
@@ -12,6 +12,8 @@ from coevo.equations import Equations
 _HIGHEST_SEEN = 8
 #: Keeps the logarithm of a higher power finite as its base passes through 0.
 _NEAR_ZERO = 1e-3
+#: Makes the base of a root look far from 0 until it is all but there.
+_FAR = 1e30
 
 
 class Settings(NamedTuple):
@@ -75,18 +77,23 @@ def rates_of(equations: Equations) -> list[Expr]:
     return [rewritten(rate) for rate in equations.rates] if steps else equations.rates
 
 
-def steep_powers(equations: Equations) -> list[Expr]:
-    """The logarithm of each high power. Near its base's zero, a short series of it is all zeros."""
-    varying = {*equations.state, equations.time}
-    powers = {power for rate in equations.rates for power in rate.atoms(sympy.Pow)}
-    steep = [
-        power.exp / 2 * sympy.log(power.base**2 + _NEAR_ZERO**2)
-        for power in powers
-        if power.base.free_symbols & varying
-        and power.base not in equations.state[: equations.species_count]
-        and not (power.exp.is_number and power.exp <= _HIGHEST_SEEN)
-    ]
-    return sorted(steep, key=str)
+def hidden_powers(equations: Equations) -> list[Expr]:
+    """What the lookout watches so that steps shorten as a power's base nears 0.
+
+    There a short series of a high power is all zeros, and that of a root runs on along the wrong branch.
+    """
+    densities, varying = equations.state[: equations.species_count], [*equations.state, equations.time]
+    signed = {s: Dummy(positive=True) if s in densities else Dummy(real=True) for s in varying}
+    found = set()
+    for power in {power for rate in equations.rates for power in rate.atoms(sympy.Pow)}:
+        base, exponent = power.args
+        high = not (exponent.is_number and exponent <= _HIGHEST_SEEN)
+        if (high or not exponent.is_integer) and base.has(*varying) and not base.xreplace(signed).is_positive:
+            if high:
+                found.add(exponent / 2 * sympy.log(base**2 + _NEAR_ZERO**2))
+            if not exponent.is_integer:
+                found.add(sympy.Mul(-_FAR, base, evaluate=False))
+    return sorted(found, key=str)
 
 
 @lru_cache(maxsize=64)
@@ -99,4 +106,4 @@ def hidden_exponents(equations: Equations) -> list[Expr]:
         z = term.args[0]
         # tanh(z) is about exp(-2|z|) from its limit. The smooth form agrees where that fades from sight.
         found.add(z if isinstance(term, sympy.exp) else -(z**2) / (6 if isinstance(term, sympy.tanh) else 1))
-    return [*sorted(found, key=str), *steep_powers(equations)]
+    return [*sorted(found, key=str), *hidden_powers(equations)]

@@ -11,7 +11,7 @@ from sympy import Expr, S
 from coevo.arrays import Array
 from coevo.equations import Equations
 from coevo.equations.rates import vectorize
-from coevo.integration.engines.symbolic import rates_of, settings_of, steep_powers
+from coevo.integration.engines.symbolic import hidden_powers, rates_of, settings_of
 
 #: Each operation is (kind, a, b, c), and makes the next node from earlier ones:
 #: terms a to b, plus weight c; a·b; a²; a/b; and the function of a whose derivative is b, where c is a
@@ -84,7 +84,7 @@ class _Recorder:
         watched = [a for kind, a, *_ in self.operations if kind in (EXP, TANH)]
         if self.with_tangent:
             rates += self.variation(rates)
-        watched += [self.whole(self.form(z)) for z in steep_powers(self.equations)]
+        watched += [self.whole(self.form(z)) for z in hidden_powers(self.equations)]
         rates += [{_CONSTANT: S.One}] * (self.variables - len(rates))
         operations = self.operations + [self.summation(rate) for rate in rates]
         return Tape(

@@ -1,12 +1,6 @@
-"""SciPy's LSODA (Petzold 1983): for stiff runs, and wherever no compiled engine is at hand.
-
-Each evaluation of the rates counts as a step.
-"""
+"""The rates as plain Python, and the tolerances that LSODA gets for runs and for legs."""
 
 import cmath
-import math
-import warnings
-from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -15,13 +9,11 @@ import sympy
 
 from coevo.arrays import Array
 from coevo.equations import Equations, Model, lambdify
+from coevo.integration.engines.lsoda.driver import Driver, Rates
 from coevo.integration.engines.symbolic import hidden_exponents, rates_of, settings_of
 from coevo.integration.problem import (
-    DIVERGED,
     OUT_OF_STEPS,
-    UNDEFINED,
     Batch,
-    Loss,
     Path,
     Problem,
     Progress,
@@ -35,20 +27,8 @@ _LOOSE = 1e-5
 #: About the least relative tolerance that SciPy takes.
 _FINEST = 3e-14
 _COMPLEX_STEP = 1e-100
-_MOST_OVERFLOWS = 1000
-_STEPS_BETWEEN_REPORTS = 1000
-#: The answer to a trial step that went too far, which makes the solver shorten it.
-_HUGE_RATE = 1e150
-
 #: A plain variable's absolute error shrinks with its starting size, down to this share.
 _SMALLEST_UNIT = 1e-9
-_ABRUPT = "the rates changed too abruptly for the solver to keep its accuracy"
-
-Rates = Callable[[float, Array], Any]
-
-
-class _StopError(Exception):
-    """Carries the reason out of the solver."""
 
 
 @lru_cache(maxsize=48)
@@ -112,14 +92,15 @@ def prepare(model: Model, mortal: bool) -> None:
 
 def integrate(problem: Problem, times: Array, max_steps: int, progress: Progress | None) -> Path:
     size = len(problem.start)
-    path = _solve(
+    path = Driver(
         problem,
-        _Guarded(_with_lookout(problem, 0.0), max_steps, progress, times[-1]),
-        np.zeros(1),
-        times,
+        _with_lookout(problem, 0.0),
+        0.0,
+        max_steps,
+        progress,
         rtol=[RUN_TOLERANCE / 10] * size + [_FINEST],
         atol=[*RUN_TOLERANCE * _units(problem), _LOOSE],
-    )
+    ).solve(np.zeros(1), times)
     return path._replace(rows=path.rows[:, :size])
 
 
@@ -153,117 +134,15 @@ def _leg(problem: Problem, tangent: Array, times: Array, max_steps: int, tick: T
             (_FINEST, _LOOSE + 1e-9 * times[-1]),
             times[-1],
         )
-    return _solve(
+    return Driver(
         problem,
-        _Guarded(rates, max_steps, lambda _: tick(), times[-1]),
-        extra,
-        times,
+        rates,
+        float(problem.time),
+        max_steps,
+        lambda _: tick(),
         rtol=[BATCH_TOLERANCE / 10] * size + [loose[0]] * len(extra),
         atol=[*BATCH_TOLERANCE * _units(problem)] + [loose[1]] * len(extra),
         max_step=longest,
         # From rest its own first step is far too long for a stiff system.
         first_step=min(1e-3, 1e-2 * times[1]),
-    )
-
-
-class _Guarded:
-    """The rates, within a budget."""
-
-    def __init__(self, rates: Rates, max_steps: int, progress: Progress | None, end: float) -> None:
-        self.rates, self.max_steps, self.progress, self.end = rates, max_steps, progress, end
-        self.steps = self.overflows = 0
-        #: Why the rates failed, if they have since the last `check`.
-        self.trouble: str | None = None
-
-    def derivative(self, time: float, state: Array) -> Any:
-        if self.steps >= self.max_steps:
-            raise _StopError(OUT_OF_STEPS)
-        self.steps += 1
-        if self.progress and not self.steps % _STEPS_BETWEEN_REPORTS:
-            self.progress(min(time / self.end, 1))
-        rates = self._tried(time, state)
-        if rates is None:
-            self.overflows += 1
-            if self.overflows > _MOST_OVERFLOWS:
-                raise _StopError(self.trouble)
-            return [_HUGE_RATE] * len(state)
-        return rates
-
-    def _tried(self, time: float, state: Array) -> Any:
-        try:
-            return self.rates(time, state)
-        except (ArithmeticError, ValueError, TypeError) as error:
-            self.trouble = DIVERGED if isinstance(error, OverflowError) else UNDEFINED
-            return None
-
-    def check_start(self, time: float, state: Array) -> None:
-        if self._tried(time, state) is None:
-            raise _StopError(self.trouble)
-
-    def check(self, time: float, state: Array, successful: bool) -> None:
-        """Refuse a result that the solver could not reach, or reached only on made-up rates."""
-        if not math.isfinite(sum(state.tolist())):
-            raise _StopError(DIVERGED)
-        if not successful:
-            raise _StopError(UNDEFINED if self.trouble == UNDEFINED else _ABRUPT)
-        if self.trouble and self._tried(time, state) is None:
-            raise _StopError(self.trouble)
-        self.trouble = None
-
-
-def _solve(problem: Problem, guarded: _Guarded, extra: Array, times: Array, **options: Any) -> Path:
-    # Failure is read from the solver's status.
-    warnings.filterwarnings("ignore", "lsoda: ", UserWarning)
-    rows, stopped, loss = [np.r_[problem.start, extra]], None, None
-    try:
-        guarded.check_start(times[0], rows[0])
-        if problem.mortal:
-            loss = _step_by_step(problem, guarded, rows, times, options)
-        else:
-            _sample_by_sample(guarded, rows, times, options)
-    except _StopError as error:
-        stopped = str(error)
-    return Path(np.array(rows), guarded.steps, stopped, loss)
-
-
-def _sample_by_sample(guarded: _Guarded, rows: list[Array], times: Array, options: dict[str, Any]) -> None:
-    from scipy.integrate import ode
-
-    solver = ode(guarded.derivative).set_integrator("lsoda", nsteps=2**31 - 1, **options)
-    solver.set_initial_value(rows[0].copy(), times[0])
-    for time in times[1:].tolist():
-        state = solver.integrate(time)
-        guarded.check(time, state, solver.successful())
-        rows.append(state.copy())
-
-
-def _step_by_step(
-    problem: Problem, guarded: _Guarded, rows: list[Array], times: Array, options: dict[str, Any]
-) -> Loss | None:
-    """Slower, but sees every step, and so can stop where a population falls through the threshold."""
-    from scipy.integrate import LSODA
-    from scipy.optimize import brentq
-
-    solver, count = (
-        LSODA(guarded.derivative, times[0], rows[0].copy(), times[-1], **options),
-        len(problem.present),
-    )
-
-    def fall(k: int) -> Loss:
-        curve, time = solver.dense_output(), solver.t_old
-        if curve(time)[k] > problem.floor:
-            time = brentq(
-                lambda t: curve(t)[k] - problem.floor, time, solver.t, xtol=1e-13 * solver.step_size
-            )
-        return Loss(k, time, curve(time)[: len(problem.start)])
-
-    above, loss = problem.present & (problem.start[:count] >= problem.floor), None
-    while len(rows) < len(times) and not loss:
-        solver.step()
-        guarded.check(solver.t, solver.y, solver.status != "failed")
-        was_above, above = above, problem.present & (solver.y[:count] >= problem.floor)
-        if (fallen := was_above > above).any():
-            loss = min(map(fall, np.flatnonzero(fallen).tolist()), key=lambda loss: loss.time)
-        if times[len(rows)] <= (now := loss.time if loss else solver.t):
-            rows.extend(solver.dense_output()(times[len(rows) : np.searchsorted(times, now, "right")]).T)
-    return loss
+    ).solve(extra, times)
