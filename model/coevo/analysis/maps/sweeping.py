@@ -22,6 +22,16 @@ from coevo.scenario import Scenario, model_of, values_of
 
 Span = AxisSpec | tuple[str, float, float]
 _SECONDS_BETWEEN_REPORTS = 0.03
+#: Chunks are large, since every test costs the same for one cell as for dozens, and since the few cells
+#: that take long must be enough to fill the lanes of a SIMD batch. Their states bound the memory.
+_FEWEST_CELLS, _STATES_IN_A_CHUNK, _LANES = 64, 2048, 8
+#: A small map is split into at most this many chunks.
+_HANDS = 4
+#: SciPy gains nothing from company.
+_SCIPY_CHUNK = 4
+#: Cells along an axis by default, on a compiled engine and on SciPy. They halve at this effort, and never
+#: fall below a quarter.
+_SIDE, _SCIPY_SIDE, _HALVING_EFFORT = 64, 12, 6
 
 
 def sweep(
@@ -48,8 +58,8 @@ def sweep(
 
 def default_side(scenario: Scenario) -> int:
     """Cells along an axis, for a map that takes seconds and not hours."""
-    side = 64 if get_engine().compiled else 12
-    return max(side // (1 + model_of(scenario).effort // 6), side // 4)
+    side = _SIDE if get_engine().compiled else _SCIPY_SIDE
+    return max(side // (1 + model_of(scenario).effort // _HALVING_EFFORT), side // 4)
 
 
 def _blank_sweep(scenario: Scenario, x: Span, y: Span) -> Sweep:
@@ -72,12 +82,15 @@ def _chunks(result: Sweep, engine: Engine, classify: bool) -> Iterator[Array]:
     """Coarse grids first, so that a picture can be shown early. The same whoever does the work."""
     total = len(result._verdicts.kind)
     order = coarse_first(result.x, result.y) if classify else np.arange(total)
-    largest = 4 if not engine.compiled else max(16, 1024 // len(result.scenario.states) // 8 * 8)
-    done = 0
-    while done < total:
-        size = min(max(done, 16), largest)
-        yield order[done : done + size]
-        done += size
+    if not engine.compiled:
+        yield from (order[first : first + _SCIPY_CHUNK] for first in range(0, total, _SCIPY_CHUNK))
+        return
+    largest = max(_STATES_IN_A_CHUNK // len(result.scenario.states) // _LANES * _LANES, _FEWEST_CELLS)
+    # The first cells are dealt out like cards, so that each chunk gets its share of the slow ones.
+    dealt = order[: _HANDS * largest]
+    hands = int(np.clip(len(dealt) // _FEWEST_CELLS, min(2, total), _HANDS))
+    yield from (dealt[hand::hands] for hand in range(hands))
+    yield from (order[first : first + largest] for first in range(len(dealt), total, largest))
 
 
 def _work(
@@ -144,7 +157,7 @@ def fill(
     with ExitStack() as stack:
         if ours:
             # LSODA calls back into Python, so more threads would only queue for the interpreter.
-            threads = min(worker_count(), 1024 if engine.compiled else 1)
+            threads = worker_count() if engine.compiled else 1
             executor = stack.enter_context(ThreadPoolExecutor(threads, "coevo-sweep"))
         elif hasattr(executor, "get_executor"):
             executor = executor.get_executor(pure=False)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from coevo.analysis.outcome import irregular, periodic, steady
+from coevo.analysis.outcome import irregular, periodic, spirals, steady
 from coevo.analysis.outcome.dips import Dips
 from coevo.analysis.outcome.flow import Flow
 from coevo.analysis.outcome.strays import Strays
@@ -24,8 +24,8 @@ _COMPILED_BUDGET, _SCIPY_BUDGET, LEAST_BUDGET = 2**19, 2**16, 2**15
 _EVENT_BUDGETS = 4
 #: The steps of the first stretch, and the most between two rounds of tests.
 FIRST_STRETCH, _LONGEST_PART = 256, 2**15
-#: Steps after which a species may be set aside, and a case be moved to the stiff solver.
-_STRAYS_AFTER, _STIFF_AFTER = 2_000, 16_000
+#: Steps after which a spiral may leap, a species be set aside, and a case be moved to the stiff solver.
+_LEAPS_AFTER, _STRAYS_AFTER, _STIFF_AFTER = 2_000, 2_000, 16_000
 #: Motion is called irregular only after half the budget, within these bounds, so that transients can end.
 _IRREGULAR_AFTER = (30_000, 100_000)
 #: Roughly how many Taylor steps take the time that LSODA needs for the same ground.
@@ -63,7 +63,7 @@ def classify(
     ensemble = Ensemble(Problem.of(scenario, values), engine, lambda: progress(min(spent / budget, 1)))
     with np.errstate(all="ignore"):
         watch = _watch(ensemble, budget)
-        strays, choose_solver = Strays(watch), partial(_choose_solver, np.zeros(len(watch.time)))
+        strays, taylor_step = Strays(watch), np.zeros(len(watch.time))
         longest_leg = _for(max(watch.size, _STATES_LIKE_SCIPY * (not engine.compiled)), _LONGEST_LEGS)
         irregular_after = float(np.clip(budget / 2, *_IRREGULAR_AFTER))
         for stretch, part in _parts(max(budget, FIRST_STRETCH)):
@@ -75,13 +75,18 @@ def classify(
             watch.run(np.flatnonzero(watch.open), part // samples, samples, _LSODA_COST * engine.compiled)
             spent += part
             due: list[tuple[Test, bool]] = [
+                (partial(_leave_lsoda, taylor_step), engine.compiled),
                 (steady.judge, True),
                 (periodic.judge, True),
                 (_stop_the_slowing, True),
                 (irregular.judge, spent >= irregular_after),
                 (strays.set_aside, spent >= _STRAYS_AFTER),
-                (irregular.start_tangents, irregular_after / 2 <= spent and irregular_after < budget),
-                (choose_solver, engine.compiled and spent >= min(_STIFF_AFTER, budget / 4)),
+                (irregular.start_twins, irregular_after / 2 <= spent and irregular_after < budget),
+                (
+                    partial(_try_lsoda, taylor_step),
+                    engine.compiled and spent >= min(_STIFF_AFTER, budget / 4),
+                ),
+                (spirals.leap, spent >= _LEAPS_AFTER),
             ]
             for test, wanted in due:
                 if wanted:
@@ -132,17 +137,22 @@ def _apply(test: Test, watch: Watch, cells: Array) -> None:
                 test(watch, np.array([cell]))
 
 
-def _choose_solver(taylor_step: Array, watch: Watch, cells: Array) -> None:
-    """Try LSODA where stability, not accuracy, holds the steps back, and keep it while it pays."""
-    now, ensemble = watch.now, watch.flow.ensemble
+def _try_lsoda(taylor_step: Array, watch: Watch, cells: Array) -> None:
+    """Try LSODA where stability, not accuracy, holds the steps back."""
+    now, on_lsoda = watch.now, watch.flow.ensemble.on_lsoda
+    # Each swing has a fast part, on which LSODA loses what it gains on the slow one.
+    cells = cells[~on_lsoda[cells] & (now.crossings[cells] * _STIFF_AFTER < now.steps[cells])]
     slopes = np.nan_to_num(watch.flow.slopes(cells, watch.state[:, cells]))
-    fastest = -np.linalg.eigvals(slopes).real.min(axis=1)
-    step, on_lsoda = now.duration[cells] / now.steps[cells], ensemble.on_lsoda[cells]
-    stiff = ~on_lsoda & (fastest * step > _STIFF) & (now.crossings[cells] < periodic.FEWEST_RETURNS)
-    back = on_lsoda & (step < _LSODA_COST * taylor_step[cells])
-    taylor_step[cells[stiff]] = step[stiff]
-    watch.step[cells[back]] = taylor_step[cells[back]]
-    ensemble.on_lsoda[cells] = stiff | (on_lsoda & ~back)
+    step = now.duration[cells] / now.steps[cells]
+    taylor_step[cells] = step
+    on_lsoda[cells] = -np.linalg.eigvals(slopes).real.min(axis=1) * step > _STIFF
+
+
+def _leave_lsoda(taylor_step: Array, watch: Watch, cells: Array) -> None:
+    """Keep LSODA only while it pays."""
+    now, on_lsoda = watch.now, watch.flow.ensemble.on_lsoda
+    back = cells[on_lsoda[cells] & (now.duration < _LSODA_COST * taylor_step * now.steps)[cells]]
+    watch.step[back], on_lsoda[back] = taylor_step[back], False
 
 
 def _give_up(watch: Watch, cells: Array) -> None:

@@ -41,9 +41,8 @@ class Flow:
         return np.pad(present, ((0, self.levels - self.species), (0, 0)), constant_values=True)
 
     def _units(self, cells: Array, like: Array) -> Array:
-        """The units of `like`, which has the shape (states, ..., cells), with or without a tangent."""
-        unit = np.tile(self.unit[:, cells], (len(like) // len(self.unit), 1))
-        return unit.reshape(len(like), *(1,) * (like.ndim - 2), len(cells))
+        """The units of `like`, which has the shape (states, ..., cells)."""
+        return self.unit[:, cells].reshape(len(like), *(1,) * (like.ndim - 2), len(cells))
 
     def logged(self, cells: Array, state: Array) -> Array:
         """`state` in the ensemble's own units."""

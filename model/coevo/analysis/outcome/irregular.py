@@ -1,4 +1,4 @@
-"""Tell chaos from quasiperiodic motion, by the largest Lyapunov exponent (Benettin et al. 1980)."""
+"""Tell chaos from quasiperiodic motion, by the largest Lyapunov exponent."""
 
 import numpy as np
 
@@ -26,22 +26,19 @@ _DYING = 5
 _OVERLAP = 1.2
 #: A running trait covers this distance and this share of its extent, at a speed steady within the third.
 _FAR, _ONE_WAY, _SAME_SPEED = 5, 0.9, 0.2
-#: In chaos the tangent's log grows by the first in each of the `_PARTS` of its run, and by the second in all.
-#: No part has more than the third times the growth of the rest's mean, as the end of a transient would.
-_PARTS, _EACH_PART, _IN_ALL, _UNEVEN = 4, 2, 24, 3
+#: In chaos the log of the twins' distance gains the first from each of the `_PARTS` of their run to the
+#: next, and the second in all. The gains differ by less than the third factor, unlike those of a transient.
+_PARTS, _EACH_PART, _IN_ALL, _UNEVEN = 4, 2, 18, 4
 #: On a torus neighbours part in proportion to time at most, so the log grows by less than this.
 _LINEAR = 4
 
 
-def start_tangents(watch: Watch, cells: Array) -> None:
-    """Add the variational equations to the cases whose returns wander, unlike those of a slow spiral."""
+def start_twins(watch: Watch, cells: Array) -> None:
+    """Give twins to the cases whose returns wander, unlike those of a slow spiral."""
     now = watch.now
-    cells = cells[(now.crossings[cells] >= _TO_WANDER) & ~watch.tangent[:, cells].any(axis=0)]
+    cells = cells[(now.crossings[cells] >= _TO_WANDER) & (watch.twins.pieces[cells] == 0)]
     moves = np.diff(now.points[:, :, cells], axis=1)
-    cells = cells[(moves[:, 1:] * moves[:, :-1] < _REVERSAL).any(axis=(0, 1))]
-    # Any direction will do that no symmetry singles out.
-    tangent = np.cos(1 + 2 * np.arange(watch.size))[:, None] * watch.present[:, cells][watch.owner]
-    watch.tangent[:, cells] = tangent / np.linalg.norm(tangent, axis=0)
+    watch.twins.start(cells[(moves[:, 1:] * moves[:, :-1] < _REVERSAL).any(axis=(0, 1))])
 
 
 def _fills_a_curve(watch: Watch, cell: int, gone: Array) -> bool:
@@ -95,17 +92,19 @@ def _nothing_looms(watch: Watch, cell: int, gone: Array, running: Array) -> bool
 
 def _kind(watch: Watch, cell: int, gone: Array, running: Array) -> tuple[int, float]:
     """The kind of motion, and the exponent."""
-    growth, duration = np.array(watch.growth[cell]).T
+    growth, duration = np.array(watch.twins.growth[cell]).T
     # What came before the last two stretches may have been a transient.
     recent = np.cumsum(duration[::-1])[::-1] <= watch.now.duration[cell] + watch.before.duration[cell]
     growth, duration = growth[recent], duration[recent]
     exponent = growth.sum() / duration.sum()
     if not (_holds_still(watch, cell, gone) and _nothing_looms(watch, cell, gone, running)):
         return UNDECIDED, exponent
-    parts = np.sort([part.sum() for part in np.array_split(growth, _PARTS)])
-    if parts[0] > _EACH_PART and parts.sum() > _IN_ALL and parts[-1] < _UNEVEN * parts[:-1].mean():
+    # Within a turn the distance swells and shrinks, so each part is judged by the mean of its log.
+    levels = [part.mean() for part in np.array_split(np.cumsum(growth), _PARTS)]
+    gains = np.sort(np.diff(levels))
+    if gains[0] > _EACH_PART and growth.sum() > _IN_ALL and gains[-1] < _UNEVEN * gains[0]:
         return CHAOS, exponent
-    # The tangent's first legs only turn it into the direction that grows most.
+    # The first legs only turn the twins' distance into the direction that grows most.
     later, taken = (part[len(part) // _PARTS :].sum() for part in (growth, duration))
     on_a_torus = abs(later) < _LINEAR and _fills_a_curve(watch, cell, gone)
     return QUASIPERIODIC if on_a_torus else UNDECIDED, later / taken
@@ -113,7 +112,7 @@ def _kind(watch: Watch, cell: int, gone: Array, running: Array) -> tuple[int, fl
 
 def judge(watch: Watch, cells: Array) -> None:
     now, before = watch.now, watch.before
-    carried = np.array([len(watch.growth[cell]) >= _PARTS for cell in cells])
+    carried = np.array([len(watch.twins.growth[cell]) >= _PARTS for cell in cells])
     cells = cells[carried & (now.crossings[cells] >= _FEWEST_CROSSINGS)]
     if not cells.size:
         return

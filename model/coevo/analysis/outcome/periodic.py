@@ -95,8 +95,10 @@ def _return_map(watch: Watch, cells: Array, start: Array, period: Array, gone: A
     """The Jacobian of the return map among the survivors, by differences: (cells, states, states)."""
     size, every = watch.size, np.arange(len(cells))
     nudged = start[:, None] + _NUDGE * np.eye(size, size + 1)[:, :, None]
-    ends = watch.flow.trace(np.tile(cells, size + 1), nudged.reshape(size, -1), np.tile(period, size + 1), 1)
-    ends = ends[-1].reshape(size, size + 1, -1)
+    # A case's copies go side by side, since a batch takes as long as its longest period.
+    starts = nudged.swapaxes(1, 2).reshape(size, -1)
+    ends = watch.flow.trace(cells.repeat(size + 1), starts, period.repeat(size + 1), 1)
+    ends = ends[-1].reshape(size, -1, size + 1).swapaxes(1, 2)
     rates, marker = watch.flow.rates(cells, ends[:, -1]), watch.now.marker[cells]
     change = (ends[:, :-1] - ends[:, -1:]) / _NUDGE
     change -= rates[:, None] * change[marker, :, every].T / rates[marker, every]

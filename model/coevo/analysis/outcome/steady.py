@@ -22,6 +22,8 @@ _JUMPS = (0.01, 0.1, 1.0, 3.0, 10.0)
 _ACTED = 10
 #: Squarings that part the slow modes from the fast ones, down to a gap of a few percent.
 _SQUARINGS = 8
+#: Each squares the error, so after a change this small nothing is left.
+_PROJECTED = 1e-10
 #: Newton's iterations, and those at which the Jacobian is renewed.
 _ITERATIONS, _RENEWALS = 6, (0, 2, 5)
 #: Newton's method has left the neighbourhood after a step above the first, and converged below the second.
@@ -68,9 +70,12 @@ def _slow_projector(scaled: Array) -> Array:
     """The projector on the eigenvalues inside the unit circle, as the limit of (1 + A^(2^k))⁻¹."""
     one = np.eye(scaled.shape[-1])
     projector = np.linalg.inv(one - scaled)
+    left = np.arange(len(scaled))
     for _ in range(_SQUARINGS):
-        square = projector @ projector
-        projector = np.linalg.solve(2 * square - 2 * projector + one, square)
+        old = projector[left]
+        square = old @ old
+        projector[left] = new = np.linalg.solve(2 * square - 2 * old + one, square)
+        left = left[np.abs(new - old).max(axis=(1, 2)) > _PROJECTED]
     return projector
 
 

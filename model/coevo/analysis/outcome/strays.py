@@ -104,7 +104,8 @@ class Strays:
                 watch.skips[cell] += log_times[-1] > np.log(_HORIZON * watch.time[cell])
                 self._tries[cell] += 1
             verdicts.put(cells, Verdicts.blank(watch.species, watch.size, 1))
-            watch.open[cell], watch.tangent[:, cell], watch.growth[cell] = True, 0, []
+            watch.open[cell] = True
+            watch.twins.drop(cell)
 
     def _attractor(self, cell: int) -> Array:
         watch, cells = self.watch, np.array([cell])

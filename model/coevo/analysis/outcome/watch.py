@@ -6,7 +6,8 @@ import numpy as np
 
 from coevo.analysis.outcome.dips import Dips
 from coevo.analysis.outcome.flow import Flow
-from coevo.analysis.outcome.stretch import Stretch
+from coevo.analysis.outcome.stretch import TRAIL, Stretch
+from coevo.analysis.outcome.twins import Twins
 from coevo.analysis.outcome.verdicts import Remark, Verdicts
 from coevo.arrays import Array
 from coevo.integration import HUGE_LOG
@@ -17,8 +18,10 @@ _LOW = 18.0
 _HUGE_VARIABLE = 1e100
 #: Bounds on the time that one leg covers, and on one step, which keep the arithmetic finite.
 _LONGEST_LEG, _SHORTEST_STEP = 1e10, 1e-200
-#: The guess at the first step, and how many times longer the guess may get from one leg to the next.
-_FIRST_STEP, _STEP_GROWTH = 0.5, 8
+#: The first step is guessed from the rates and their slopes, within these bounds.
+_FIRST_STEP = (1e-3, 10.0)
+#: How many times longer the guess may get from one leg to the next.
+_STEP_GROWTH = 8
 #: A leg is cut short once it has taken this many steps a sample, so that no peak hides between samples.
 _STEPS_A_SAMPLE = 4
 #: What asking LSODA for one sample costs, in its steps.
@@ -39,19 +42,20 @@ class Watch:
 
     def __init__(self, flow: Flow, dips: Dips) -> None:
         self.flow, self.dips, model, problem = flow, dips, flow.model, flow.ensemble.problem
-        #: The log density of extinction, and the time of the last event, from which `time` counts.
-        self.floor, self.began = problem.floor, flow.ensemble.clock.copy()
+        #: The log density of extinction.
+        self.floor = problem.floor
+        #: The time that `time` leaves out: up to the last event, and in leaps.
+        self.leapt = flow.ensemble.clock.copy()
         self.species, self.levels = flow.species, flow.levels
         self.size, cases = flow.start.shape
         self.state = flow.start.copy()
-        self.time, self.step = np.zeros(cases), np.full(cases, _FIRST_STEP)
+        every = np.arange(cases)
+        haste = np.abs(flow.slopes(every, self.state)).sum(axis=2).T + np.abs(flow.rates(every, self.state))
+        self.time, self.step = np.zeros(cases), np.clip(np.nan_to_num(1 / haste.max(axis=0)), *_FIRST_STEP)
         self.peak = flow.start[: self.levels].copy()
         self.verdicts = Verdicts.blank(self.species, self.size, cases)
         self.open = np.ones(cases, bool)
         self.now = self.before = Stretch(self.state, np.zeros(cases, int), np.full(cases, np.inf), 1)
-        #: Zero until a case looks irregular. Then its log growth and the time taken are noted, leg by leg.
-        self.tangent = np.zeros_like(self.state)
-        self.growth: list[list[tuple[float, float]]] = [[] for _ in range(cases)]
         self.nudges, self.skips = np.zeros(cases, int), np.zeros(cases, int)
         #: Species whose wait was skipped while others were waiting too.
         self.queue_jumpers = np.zeros_like(self.present)
@@ -61,6 +65,7 @@ class Watch:
         #: The level that each state belongs to.
         carriers = [model.populations.index(trait.carrier) for trait in model.traits]
         self.owner = np.array([*range(self.levels), *carriers])
+        self.twins = Twins(flow, self.owner)
         self.is_trait = (np.arange(self.size) >= self.levels)[:, None]
         sds = np.reshape(model.genetic_sds(problem.values), (len(carriers), cases))
         self.evolves = np.concatenate([np.zeros_like(self.present), sds != 0])
@@ -81,10 +86,13 @@ class Watch:
         """`legs` legs of about `samples` steps each; fewer legs where they cost more."""
         earlier_steps = self.now.steps.copy()
         for leg in range(1, legs + 1):
-            carries = self.tangent[:, cells].any(axis=0)
-            for group, with_tangent in ((cells[~carries], False), (cells[carries], True)):
-                if group.size:
-                    self._leg(group, samples, with_tangent)
+            pieces = self.twins.pieces[cells]
+            for count in np.unique(pieces).tolist():
+                for _ in range(count or 1):
+                    if (group := cells[(pieces == count) & self.open[cells]]).size:
+                        self._leg(
+                            group, max(samples // (count or 1), TRAIL), self.twins if count else self.flow
+                        )
             steps = (self.now.steps - earlier_steps)[cells] + leg * samples * _SAMPLE_COST
             cost = steps * lsoda_cost * self.flow.ensemble.on_lsoda[cells]
             cells = cells[self.open[cells] & (cost < legs * samples)]
@@ -94,11 +102,10 @@ class Watch:
         self.deepest = np.where(back, low, self.deepest)
         self.comebacks += back
 
-    def _leg(self, cells: Array, samples: int, with_tangent: bool) -> None:
-        start = np.concatenate([self.state[:, cells], self.tangent[:, cells]][: 1 + with_tangent])
+    def _leg(self, cells: Array, samples: int, mover: Flow | Twins) -> None:
         span = np.minimum(self.step[cells] * samples, _LONGEST_LEG)
-        leg = self.flow.advance(cells, start, span, samples, _STEPS_A_SAMPLE * samples)
-        rows, interval = leg.rows[:, : self.size], span / samples
+        leg = mover.advance(cells, self.state[:, cells], span, samples, _STEPS_A_SAMPLE * samples)
+        rows, interval = leg.rows, span / samples
         low = rows.min(axis=0)
         self.now.add(cells, rows, low, leg, interval)
         self.dips.add(cells, rows, low, interval, self.flow.unit)
@@ -108,12 +115,6 @@ class Watch:
         self.time[cells] += leg.duration
         pace = np.maximum(leg.duration, interval) / np.maximum(leg.steps, 1)
         self.step[cells] = np.clip(pace, _SHORTEST_STEP, _STEP_GROWTH * interval)
-        if with_tangent:
-            tangent = leg.rows[-1, self.size :] * self.present[self.owner][:, cells]
-            length = np.linalg.norm(tangent, axis=0)
-            self.tangent[:, cells] = np.nan_to_num(tangent / length)
-            for cell, *entry in zip(cells, np.log(length), leg.duration, strict=True):
-                self.growth[cell].append((entry[0], entry[1]))
         huge = (rows[-1, : self.species] > HUGE_LOG).any(axis=0)
         huge |= (np.abs(rows[-1, self.species : self.levels]) > _HUGE_VARIABLE).any(axis=0)
         if (huge | leg.failed).any():
@@ -159,7 +160,7 @@ class Watch:
         """Close `cells` undecided, with what is known of them."""
         verdicts, now = self.verdicts, self.now
         self.open[cells] = False
-        verdicts.remark[cells], verdicts.time[cells] = remark, (self.began + self.time)[cells]
+        verdicts.remark[cells], verdicts.time[cells] = remark, (self.leapt + self.time)[cells]
         verdicts.final[:, cells] = self.flow.plain(cells, self.state[:, cells], ~self.present[:, cells])
         verdicts.seen[:, cells] = ~self.low(now.high[:, cells], cells)[: self.species]
         turns = now.crossings[cells]
@@ -177,6 +178,6 @@ class Watch:
         found["survivors"] = ~gone[:count]
         found["free"] = np.where(gone[self.owner], self.is_trait, found["free"])
         found.update({name: self.flow.plain(cells, found[name], gone) for name in ("final", "low", "high")})
-        for name, value in {**found, "time": (self.began + self.time)[cells]}.items():
+        for name, value in {**found, "time": (self.leapt + self.time)[cells]}.items():
             getattr(self.verdicts, name)[..., cells[chosen]] = value[..., chosen]
         self.open[cells[chosen]] = False
