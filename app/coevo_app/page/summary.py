@@ -16,13 +16,13 @@ from coevo_app.page.outcome import (
     density,
     dip_words,
     dips,
+    does,
     headline,
     in_words,
     outcome_job,
     sentence,
     survivors_dips,
     timeless,
-    who,
 )
 from coevo_app.page.verdict import Verdict
 from coevo_app.page.words import number
@@ -119,22 +119,22 @@ def _lateness(scenario: Scenario, story: Story | None) -> str:
 
 def _changing_conditions(run: Run) -> Verdict:
     """For equations that hold the time, all that can be said is what the run shows."""
-    model = model_of(run.scenario)
-    ends = {name: float(run.log10(name)[-1]) for name in model.populations}
+    scenario = run.scenario
+    ends = {name: float(run.log10(name)[-1]) for name in model_of(scenario).populations}
     lost = [name for name, end in ends.items() if end == -math.inf]
-    low = dips(run.scenario, ends, {name: float(run[name].max()) for name in ends})
+    low = dips(scenario, ends, {name: float(run[name].max()) for name in ends})
     if lost:
-        claim = f"{who(lost, model)} {'are' if lost[1:] else 'is'} gone by the end of this run"
+        claim = f"{does(lost, scenario, 'is', 'are')} gone by the end of this run"
     elif low:
-        claim = dip_words(model, low)
+        claim = dip_words(scenario, low)
     elif len(ends) == 1:
-        claim = f"{who(ends, model)} is still present when this run ends, at {density(*ends.values())}"
+        claim = f"{does(ends, scenario, 'is', 'are')} still present when this run ends, at {density(*ends.values())}"
     else:
         claim = (
             "every species is still present when this run ends" if ends else "the conditions keep changing"
         )
     reason = "Steady states and the long run need constant conditions, but these equations hold the time t."
-    return Verdict("unstable" if lost or low else "neutral", sentence(claim, model), reason)
+    return Verdict("unstable" if lost or low else "neutral", sentence(claim, scenario), reason)
 
 
 def _ends_elsewhere(page: Page, found: Outcome) -> bool:
@@ -147,7 +147,7 @@ def _ends_elsewhere(page: Page, found: Outcome) -> bool:
 def _mathematics(page: Page, local: Verdict, story: Story | None, *, claimed: bool) -> Node:
     """Local stability and the outcome's fine print. A claim that is `claimed` stays in view."""
     scenario = page.scenario
-    title, notes = "The mathematics", [*[local.claim] * (not claimed), local.reason]
+    title, claim, notes = "The mathematics", "" if claimed else f"{local.claim} ", [local.reason]
     if events_of(scenario):
         title += ": steady states are those of the values after the last event"
         if not all(model_of(scenario).genetic_sds(values_of(after_events(scenario)))):
@@ -164,7 +164,7 @@ def _mathematics(page: Page, local: Verdict, story: Story | None, *, claimed: bo
             notes.append("A stranded species' trait has crept so far away that it hardly grows or declines.")
     elif story and claimed:
         title = local.claim
-    return h("details", h("summary", symbols(title)), h("p", symbols(" ".join(notes))), key="fold:verdict")
+    return h("details", h("summary", title), h("p", claim, symbols(" ".join(notes))), key="fold:verdict")
 
 
 def _box(page: Page, tone: str, title: Child, *rest: Child) -> Node:
@@ -197,17 +197,16 @@ def verdict_box(page: Page, local: Callable[[Page], Verdict]) -> Node:
     decided = story is not None and story.outcome.kind != "undecided"
     found = survivors_dips(scenario, story.outcome) if story and decided else _dips_in_sight(drawn.run)
     late = _lateness(scenario, story)
-    warning = dip_words(model, found) if found else late
+    warning = dip_words(scenario, found) if found else late
     # Local stability knows nothing of the state that events leave behind, such as where traits froze.
     claimed = not (warning or events)
     tone = "unstable" if found else "neutral" if events else said.tone
-    title: Child
     if story is None:
-        title = sentence(warning, model) if warning else "Following the run through its events…"
-        title = symbols(said.claim) if claimed else title
+        title = sentence(warning, scenario) if warning else "Following the run through its events…"
+        title = said.claim if claimed else title
         line = waiting or h("p.note.screen-only", "From this start, in the long run: …")
     else:
-        title = sentence(warning, model) if warning else headline(scenario, story.outcome)
+        title = sentence(warning, scenario) if warning else headline(scenario, story.outcome)
         lead = f"{late[:1].upper()}{late[1:]}: " if found and late else "From this start, in the long run: "
         words = h("b", in_words(scenario, story.outcome, with_dips=False))
         line = h("p", lead, words, ". ", _offer(page, drawn.run, story, found))

@@ -1,5 +1,6 @@
 """What local stability shows, as a claim and the inequality behind it."""
 
+from functools import partial
 from typing import Literal, NamedTuple
 
 from coevo import Scenario
@@ -7,13 +8,14 @@ from coevo.analysis.closed_forms import pairwise
 from coevo.analysis.stability import Equilibrium
 from coevo.scenario import after_events, model_of
 from coevo_app.page import results
+from coevo_app.page.outcome import does, sentence, who
 from coevo_app.page.resting import residents
 from coevo_app.page.words import listing, number, told_apart
 from coevo_app.ui.page import Page
 
 
 class Verdict(NamedTuple):
-    """A claim in plain words, and the inequality behind it. Underscores mark subscripts."""
+    """A claim in plain words, and the inequality behind it. The reason's underscores mark subscripts."""
 
     tone: Literal["stable", "unstable", "neutral", "failed"]
     claim: str
@@ -73,18 +75,24 @@ def leading_rate(equilibrium: Equilibrium) -> float:
 
 def _pair_verdict(scenario: Scenario) -> Verdict:
     pair = pairwise.Pair.of(scenario)
+    predator, prey = (partial(does, [name], scenario) for name in model_of(scenario).populations)
+    prey_name = who(model_of(scenario).populations[1:], scenario)
     if not pair.feasible:
         death, income = told_apart(scenario["d"], float(pair.income))
         if death == income:
             return Verdict(
-                "neutral", "The predator is on the very edge of persisting.", f"d = {death} = K e a_0."
+                "neutral",
+                sentence(f"{predator('is', 'are')} on the very edge of persisting", scenario),
+                f"d = {death} = K e a_0.",
             )
         reason = f"Its death rate d = {death} is above the most that it can gain, K e a_0 = {income}."
-        return Verdict("stable", "Exclusion is stable: a rare predator dies out.", reason)
+        return Verdict("stable", f"Exclusion is stable: once rare, {predator('dies', 'die')} out.", reason)
     if pair.threshold <= 0:
         reason = f"The margin f = {number(float(pair.margin))} is above 0, as it is here at any σ_G/β_G."
         return Verdict(
-            "stable", "Steady coexistence is locally stable, however fast the prey evolves.", reason
+            "stable",
+            f"Steady coexistence is locally stable, however fast {prey('evolves', 'evolve')}.",
+            reason,
         )
     ratio, needed = told_apart(float(pair.ratio), float(pair.threshold) ** 0.5)
     reason = f"σ_G/β_G = {ratio}, and a stable steady state needs more than {needed}."
@@ -92,8 +100,12 @@ def _pair_verdict(scenario: Scenario) -> Verdict:
         return Verdict("neutral", "Steady coexistence is on the very edge of stability.", reason)
     if pair.stable:
         return Verdict(
-            "stable", "Steady coexistence is locally stable: the predator keeps up with the prey.", reason
+            "stable",
+            f"Steady coexistence is locally stable: {predator('keeps', 'keep')} up with {prey_name}.",
+            reason,
         )
     return Verdict(
-        "unstable", "No steady state is stable: the predator evolves too slowly to settle the chase.", reason
+        "unstable",
+        f"No steady state is stable: {predator('evolves', 'evolve')} too slowly to settle the chase.",
+        reason,
     )

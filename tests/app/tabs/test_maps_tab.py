@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import coevo
-from coevo_app.tabs.maps.axes import sides
+from coevo_app.tabs.maps.axes import has_plane, sides
 from coevo_app.tabs.maps.figures import COLOURINGS
 from coevo_app.ui.link import Work
 from coevo_app.ui.page import Page
@@ -61,7 +61,8 @@ def test_it_is_coarse_at_first_and_can_be_cancelled():
 
 def test_basins_in_every_colouring():
     with Offline("apparent-left", **SMALL, **{"maps-over": "starts"}) as page:
-        assert legend(page.settled())[:3] == ["attractor 1", "attractor 2", "attractor 3"]
+        names = {f"steady state, predator trait near {trait}" for trait in ("−0.31", "−0.085", "0.31")}
+        assert set(legend(page.settled())[:3]) == names
         assert "predator at 17.8, prey 1 at 107, prey 2 at 490" in page.text
         for colouring in COLOURINGS:
             assert len(heatmaps(page.act("maps-colour", colouring))) == (colouring != "period")
@@ -78,6 +79,7 @@ def test_a_bad_range_is_refused_and_the_map_stays():
 def test_every_axis_starts_on_an_allowed_range(name):
     scenario = coevo.load(name)
     for basins, key in ((False, "maps-x"), (True, "basins-x")):
+        assert has_plane(scenario, basins)
         for option, _ in sides(Page(Work(scenario, scenario)), basins)[0].options:
             view = {key: option, f"maps-range:{option}": [2, "junk"]}
             side = sides(Page(Work(scenario, scenario, view=view)), basins)[0]

@@ -54,8 +54,11 @@ def _is_span(low: Any, high: Any) -> bool:
 
 def _usual_span(scenario: Scenario, name: str) -> tuple[float, float]:
     """A range that holds the present value, and that the model allows."""
-    parameter, value = model_of(scenario).find(name).parameter, scenario[name]
-    usual = _USUAL.get(name, _USUAL_TRAITS if "_trait_" in name else parameter.slider)
+    model, value = model_of(scenario), scenario[name]
+    parameter = model.find(name).parameter
+    usual = parameter.slider
+    if model.text is None:
+        usual = _USUAL.get(name, _USUAL_TRAITS if name in model.states[model.first_trait :] else usual)
     low, high = usual if usual[0] <= value <= usual[1] else parameter.slider
     if 1e-90 < abs(value) < 1e90 and not low <= value <= high:
         power = math.log2(abs(value))
@@ -78,12 +81,21 @@ def _side(page: Page, key: str, options: dict[str, str], default: list[str]) -> 
     return Side(key, tuple(options.items()), name, low, high, by_factors and 0 < 30 * low < high)
 
 
+def has_plane(scenario: Scenario, basins: bool) -> bool:
+    """Whether there are two separate things to vary."""
+    first, *others = variables(scenario, starts=basins) or [""]
+    return any(not overlap(scenario, first, name) for name in others)
+
+
 def sides(page: Page, basins: bool) -> tuple[Side, Side]:
     scenario, prefix = page.scenario, "basins" if basins else "maps"
     names = variables(scenario, starts=basins)
     if basins:
-        traits = [name for name in names if name.endswith("_trait_1")]
-        usual = [*traits, *(["prey_1"] if len(traits) != 1 else []), *names]
+        model = model_of(scenario)
+        # The first eater and the first of the eaten, by their traits if they have any.
+        eaten = [name for name in model.populations if name not in model.consumers]
+        traits = [t.name for t in model.traits if t.carrier in (*model.consumers[:1], *eaten[:1])]
+        usual = [*traits, *(eaten[:1] if len(traits) != 1 else []), *names]
     else:
         usual = ["tau", "speed_ratio"] if pairwise.applies(scenario) else []
         usual += model_of(scenario).headline

@@ -11,8 +11,11 @@ from coevo.analysis.outcome import KINDS, Remark
 from coevo.analysis.regions import Criteria
 from coevo.arrays import Array
 from coevo_app.figures import style
-from coevo_app.figures.placing import roomiest
+from coevo_app.figures.placing import room_for, roomiest
 from coevo_app.figures.style import Figure, Trace
+from coevo_app.page.words import number
+from coevo_app.tabs.maps import basins
+from coevo_app.tabs.maps.basins import KIND_NAMES
 
 #: What a map can be coloured by, in words.
 COLOURINGS = {
@@ -23,15 +26,15 @@ COLOURINGS = {
     "amplitude": "amplitude",
     "lyapunov": "Lyapunov exponent",
 }
-KIND_LOOKS = {
-    "equilibrium": ("steady state", style.GREEN),
-    "cycle": ("cycles", style.ORANGE),
-    "arms-race": ("arms race", style.BLUE),
-    "quasiperiodic": ("quasiperiodic", style.INDIGO),
-    "chaos": ("chaos", style.RED),
-}
-_PALETTE = (style.GREEN, style.ORANGE, style.BLUE, style.PURPLE, style.INDIGO, style.RED, style.BROWN)
+_KIND_COLOURS = dict(
+    zip(KIND_NAMES, (style.GREEN, style.ORANGE, style.BLUE, style.INDIGO, style.RED), strict=True)
+)
+#: For basins and sets of survivors. None is an outcome's colour, which must mean the same everywhere.
+PALETTE = ("#44c8d8", "#e8d84a", style.BROWN, "#ff9db0", "#8a9a2a", "#1f4e79", "#c9b6f2")
+_OTHERS = "#b9b0a0"
 _OPACITY = 0.55
+#: As shares of the map: the width of a letter, and the height of a line, on a narrow screen.
+_LETTER, _LINE = 0.02, 0.06
 
 
 class Category(NamedTuple):
@@ -46,15 +49,18 @@ def categories(result: Sweep, colouring: str) -> list[Category]:
     undecided = unknown & (result._verdicts.remark != Remark.PENDING).reshape(unknown.shape)
     found: list[Category] = []
     if colouring == "outcome":
-        found = [Category(*look, result.kind == kind) for kind, look in KIND_LOOKS.items()]
+        found = [
+            Category(name, _KIND_COLOURS[kind], result.kind == kind) for kind, name in KIND_NAMES.items()
+        ]
         whole, steady = np.all(list(result.survivors.values()), axis=0), found[0]
         lost = Category("steady, a species lost", style.PURPLE, steady.cells & ~whole)
         found[:1] = [steady._replace(cells=steady.cells & whole), lost]
     elif colouring == "survivors":
         found = _by_survivors(result, ~unknown)
     elif colouring == "attractor" and result.attractor is not None:
-        found = [Category(f"attractor {k}", c, result.attractor == k) for k, c in enumerate(_PALETTE, 1)]
-        found.append(Category("other attractors", style.SKY, result.attractor > len(_PALETTE)))
+        looks = enumerate(zip(basins.names(result, len(PALETTE)), PALETTE, strict=False), 1)
+        found = [Category(*look, result.attractor == k) for k, look in looks]
+        found.append(Category("other attractors", _OTHERS, result.attractor > len(PALETTE)))
     return [group for group in (*found, Category("undecided", style.GREY, undecided)) if group.cells.any()]
 
 
@@ -62,20 +68,21 @@ def _by_survivors(result: Sweep, decided: Array) -> list[Category]:
     species = list(result.survivors)
     lost = sum((~here).astype(int) << k for k, here in enumerate(result.survivors.values()))
     codes, counts = np.unique(np.asarray(lost)[decided], return_counts=True)
-    commonest = np.sort(codes[np.argsort(-counts, kind="stable")[: len(_PALETTE) - 1]]).tolist()
+    commonest = np.sort(codes[np.argsort(-counts, kind="stable")[: len(PALETTE)]]).tolist()
     found = []
-    for rank, code in enumerate(commonest, int(0 not in commonest)):
-        names = [style.state_name(name, species) for k, name in enumerate(species) if code >> k & 1]
+    for rank, code in enumerate(commonest):
+        names = [style.state_name(name, result.scenario) for k, name in enumerate(species) if code >> k & 1]
         words = {0: "all persist", len(species): "all lost"}.get(len(names), f"{', '.join(names)} lost")
-        found.append(Category(words, _PALETTE[rank], decided & (lost == code)))
-    return [*found, Category("other survivors", style.SKY, decided & ~np.isin(lost, commonest))]
+        found.append(Category(words, PALETTE[rank], decided & (lost == code)))
+    return [*found, Category("other survivors", _OTHERS, decided & ~np.isin(lost, commonest))]
 
 
-def cells(result: Sweep, colouring: str, x_edges: Array, y_edges: Array) -> list[Trace]:
-    """The coloured cells, with a legend or a colour bar, and names in place."""
+def cells(
+    result: Sweep, colouring: str, groups: list[Category], x_edges: Array, y_edges: Array
+) -> list[Trace]:
+    """The coloured cells, with a legend or a colour bar."""
     grid = {"type": "heatmap", "x": x_edges, "y": y_edges, "hoverongaps": False}
     traces = [] if colouring in ("attractor", "outcome", "survivors") else _shades(result, colouring, grid)
-    groups = categories(result, colouring)
     if not groups:
         return traces
     index, scale = np.full(result.period.shape, np.nan), []
@@ -85,8 +92,8 @@ def cells(result: Sweep, colouring: str, x_edges: Array, y_edges: Array) -> list
     look = {"colorscale": scale, "zmin": 0, "zmax": len(groups), "showscale": False, "opacity": _OPACITY}
     traces.append(grid | look | {"z": index, "hoverinfo": "x+y", "meta": "categories"})
     for group in groups:
-        key = style.markers([], [], group.colour, symbol="square", size=13, name=group.name)
-        traces += [key | {"opacity": _OPACITY}, *_name_in_place(result, group)]
+        key = style.markers([], [], group.colour, symbol="square", size=13, name=style.plain(group.name))
+        traces.append(key | {"opacity": _OPACITY})
     return traces
 
 
@@ -106,12 +113,12 @@ def _shades(result: Sweep, colouring: str, grid: Trace) -> list[Trace]:
         shown = np.where(values > 0, zero + 0.5 * values / (high or np.inf), zero * (1 - values / low))
         scale = [[0, "#2a7fc0"], [zero, "#f4f1e8"], *[[1, "#d9631a"]] * bool(high)]
         ticks = {0: low, zero / 2: low / 2, zero: 0} | ({0.75: high / 2, 1: high} if high else {})
-        bar |= {"tickvals": list(ticks), "ticktext": [f"{v:.2g}".replace("-", "−") for v in ticks.values()]}
+        bar |= {"tickvals": list(ticks), "ticktext": [number(v, 2) for v in ticks.values()]}
         low, high = 0, 1
     elif colouring == "period" and high > 20 * low:
         shown, low, high = np.log10(values), np.log10(low), np.log10(high)
         marks = [m * 10.0**p for p in range(int(low) - 1, int(high) + 1) for m in (1, 3)]
-        bar |= {"tickvals": np.log10(marks).tolist(), "ticktext": [f"{mark:g}" for mark in marks]}
+        bar |= {"tickvals": np.log10(marks).tolist(), "ticktext": [number(mark) for mark in marks]}
     elif high - low <= 1e-3 * high:
         low, high = 0.9 * low, 1.1 * high or 1.0
     if shown is not values:
@@ -120,18 +127,28 @@ def _shades(result: Sweep, colouring: str, grid: Trace) -> list[Trace]:
     return [grid | look | hover | {"z": shown, "meta": colouring}]
 
 
-def _name_in_place(result: Sweep, group: Category) -> list[Trace]:
-    """The group's name in the middle of its roomiest patch, so that colour is not the only cue."""
-    rows, columns = group.cells.shape
-    rounds, spots = roomiest(group.cells)
-    if 2 * rounds + 1 < 0.1 * columns:
-        return []
-    row, column = spots[len(spots) // 2]
-    row, column = (
-        np.clip(row, rows // 20, rows - 1 - rows // 20),
-        np.clip(column, columns // 7, columns * 6 // 7),
-    )
-    return [style.labels([result.x.values[column]], [result.y.values[row]], [f"<b>{group.name}</b>"])]
+def _name_in_place(result: Sweep, group: Category, taken: Array) -> list[Trace]:
+    """The group's name where it fits, clear of what is `taken`, so that colour is not the only cue."""
+    rows, columns = taken.shape
+    for lines in ([group.name], group.name.replace(", ", ",\n").split("\n"), group.name.split()):
+        tall, wide = round(_LINE * len(lines) * rows), round(_LETTER * max(map(len, lines)) * columns)
+        room = room_for(group.cells & ~taken, tall, wide)
+        if room.any():
+            spots = roomiest(room)[1]
+            row, column = spots[len(spots) // 2]
+            text = f"<b>{'<br>'.join(map(style.plain, lines))}</b>"
+            return [style.labels([result.x.values[column]], [result.y.values[row]], [text])]
+    return []
+
+
+def names_in_place(result: Sweep, groups: list[Category], here: tuple[float, float]) -> list[Trace]:
+    """The groups' names on the map, none of them under the mark at `here`."""
+    near = [
+        np.abs(np.arange(len(axis.values)) - np.abs(axis.values - at).argmin()) <= _LETTER * len(axis.values)
+        for axis, at in zip((result.x, result.y), here, strict=True)
+    ]
+    taken = near[1][:, None] & near[0]
+    return [trace for group in groups for trace in _name_in_place(result, group, taken)]
 
 
 def borders(x: Axis, y: Axis, criteria: Criteria) -> list[Trace]:
@@ -150,5 +167,5 @@ def borders(x: Axis, y: Axis, criteria: Criteria) -> list[Trace]:
 def simulated_map(
     traces: list[Trace], x: dict[str, Any], y: dict[str, Any], here: tuple[float, float]
 ) -> Figure:
-    point = style.markers([here[0]], [here[1]], style.RED, symbol="diamond", size=13, name="you are here")
+    point = style.markers([here[0]], [here[1]], style.INK, symbol="diamond", size=13, name="you are here")
     return style.figure([*traces, point], x | {"showgrid": False}, y | {"showgrid": False})

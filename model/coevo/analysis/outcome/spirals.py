@@ -10,7 +10,7 @@ import numpy as np
 from coevo.analysis.outcome.watch import Watch
 from coevo.arrays import Array
 
-#: The law is trusted only for small oscillations, in log densities and traits, that take many turns to change.
+#: The law is trusted only for a small oscillation of log densities and traits that changes over many turns.
 _SMALL, _FEWEST_TURNS, _WEAK = 0.3, 8, 0.02
 #: Newton's iterations for the centre, the last of which must be shorter than this.
 _ITERATIONS, _CONVERGED = 5, 1e-10
