@@ -7,7 +7,7 @@ A number after that is another seed.
 import statistics
 import sys
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import coevo
@@ -15,7 +15,7 @@ from communities import MODELS, SIZES, communities
 from measure import report
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from support.long_runs import objections
+from support.long_runs import contradictions, endings
 
 
 def timed_outcomes(sample):
@@ -27,10 +27,13 @@ def timed_outcomes(sample):
 
 
 def check(sample, outcomes):
-    wrong, unchecked = 0, 0
+    wrong, unchecked, groups = 0, 0, defaultdict(list)
     for scenario, found in zip(sample, outcomes, strict=True):
         if found.kind != "undecided":
-            said = objections(scenario, found)
+            groups[scenario.model, scenario.states].append((scenario, found))
+    for group in groups.values():
+        for (scenario, found), ending in zip(group, endings(*zip(*group, strict=True)), strict=True):
+            said = contradictions(scenario, found, ending)
             wrong, unchecked = wrong + bool(said), unchecked + (said is None)
             if said:
                 print(f"  {scenario.title}: {found}\n    but {'; '.join(said)}", flush=True)

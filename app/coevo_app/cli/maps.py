@@ -14,8 +14,10 @@ import typer
 import coevo
 from coevo.analysis.axis import Axis, checked_plane
 from coevo.analysis.maps import Sweep, default_side
+from coevo.analysis.outcome import require_constant
 from coevo.arrays import Array
 from coevo.errors import InputError, quoted
+from coevo.scenario import events_of
 from coevo_app.cli.options import Output, ScenarioName, Settings, load, note, parse_axis, write
 
 _SECONDS_TO_CONNECT = 10
@@ -26,7 +28,7 @@ def draw_map(
     x: Annotated[str, typer.Option("--x", metavar="NAME=LO:HI:N", help="A parameter or start: N values.")],
     y: Annotated[str, typer.Option("--y", metavar="NAME=LO:HI:N", help="Another parameter or start.")],
     simulate: Annotated[
-        bool, typer.Option("--simulate", help="Find each cell's long-run outcome, not its closed form.")
+        bool, typer.Option("--simulate", help="Find each cell's long-run outcome, not its stable states.")
     ] = False,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Simulate on this Dask scheduler's workers.")
@@ -43,11 +45,14 @@ def draw_map(
     if not simulate:
         if scheduler is not None:
             raise InputError("--scheduler is for simulated maps. Add --simulate, or leave it out.")
+        if events_of(scenario):
+            note("Note: the regimes are of the parameters after the last event.")
         regions = coevo.regions(scenario, across, up)
         write(_csv_lines(regions.x, regions.y, {"regime": regions.regime}), output)
         return
     # Before the long part, so that no work is lost to a slip.
     checked_plane(scenario, across, up)
+    require_constant(scenario, "A map of long-run outcomes")
     if output is not None and (output.is_dir() or not output.parent.is_dir()):
         raise InputError(f"{output} cannot be written. Choose a file in a folder that exists.")
     with _cluster(scheduler) as client:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 
 from coevo import Scenario
 from coevo.analysis.outcome import UNFINISHED, UNREAL, WORDS, Outcome, Remark, outcome
-from coevo.scenario import model_of
-from coevo_app.figures.style import names_of, state_name
+from coevo.scenario import model_of, names_of
+from coevo_app.figures.style import state_name
 from coevo_app.page.words import listing, number
 from coevo_app.ui.jobs import Job
 from coevo_app.ui.page import Page
@@ -31,7 +31,7 @@ _DOINGS = {
 
 def timeless(scenario: Scenario) -> Scenario:
     """The scenario without what the long run does not depend on."""
-    return scenario.replace(t_end=1, title="", notes="")
+    return scenario.replace(t_end=1, title="", notes="", names=None, activity=None)
 
 
 def outcome_job(page: Page, scenario: Scenario) -> Job[Outcome]:

@@ -10,7 +10,7 @@ from coevo import Run, Scenario
 from coevo.analysis.outcome import WORDS as REMARKS
 from coevo.analysis.outcome import Outcome, Remark, arrival
 from coevo.limits import MAX_T_END
-from coevo.scenario import after_events, events_of, model_of, values_of
+from coevo.scenario import after_events, events_of, model_of
 from coevo_app.page import results
 from coevo_app.page.outcome import (
     density,
@@ -128,7 +128,8 @@ def _changing_conditions(run: Run) -> Verdict:
     elif low:
         claim = dip_words(scenario, low)
     elif len(ends) == 1:
-        claim = f"{does(ends, scenario, 'is', 'are')} still present when this run ends, at {density(*ends.values())}"
+        level = density(*ends.values())
+        claim = f"{does(ends, scenario, 'is', 'are')} still present when this run ends, at {level}"
     else:
         claim = (
             "every species is still present when this run ends" if ends else "the conditions keep changing"
@@ -150,10 +151,6 @@ def _mathematics(page: Page, local: Verdict, story: Story | None, *, claimed: bo
     title, claim, notes = "The mathematics", "" if claimed else f"{local.claim} ", [local.reason]
     if events_of(scenario):
         title += ": steady states are those of the values after the last event"
-        if not all(model_of(scenario).genetic_sds(values_of(after_events(scenario)))):
-            notes.append(
-                "They take a frozen trait at its starting value, where the run may not have left it."
-            )
     if story and story.outcome.kind != "undecided":
         if claimed:
             elsewhere = local.tone == "stable" and _ends_elsewhere(page, story.outcome)
@@ -198,7 +195,7 @@ def verdict_box(page: Page, local: Callable[[Page], Verdict]) -> Node:
     found = survivors_dips(scenario, story.outcome) if story and decided else _dips_in_sight(drawn.run)
     late = _lateness(scenario, story)
     warning = dip_words(scenario, found) if found else late
-    # Local stability knows nothing of the state that events leave behind, such as where traits froze.
+    # Local stability is of the values after the last event, which the plot may not even reach.
     claimed = not (warning or events)
     tone = "unstable" if found else "neutral" if events else said.tone
     if story is None:

@@ -52,6 +52,34 @@ def test_map_from_the_closed_form(cli):
     ]
 
 
+def test_a_typed_model_is_mapped_with_and_without_simulating(cli):
+    """The predator persists above K = h m/(b − m), and cycles above K = h (b + m)/(b − m)."""
+    plane = ["map", "rosenzweig-macarthur", "--x", "K=0.5:3.5:3", "--y", "m=1:1:1"]
+    regimes, kinds = (
+        list(csv.DictReader(cli(*plane, *more)[1].splitlines())) for more in ([], ["--simulate"])
+    )
+    assert [row["regime"] for row in regimes] == ["exclusion", "stable-coexistence", "none-stable"]
+    assert [(row["regime"], row["survivors"]) for row in kinds] == [
+        ("equilibrium", "hare"),
+        ("equilibrium", "hare lynx"),
+        ("cycle", "hare lynx"),
+    ]
+
+
+def test_analyze_a_typed_model_with_plain_variables(cli):
+    outcome = json.loads(cli("analyze", "chemostat", "--json")[1], parse_constant=pytest.fail)["outcome"]
+    assert outcome["survivors"] == list(outcome["lowest_log10"]) == ["c", "r"]
+    assert list(outcome["ranges"]) == list(outcome["final"]) == ["n", "c", "r", "b"]
+
+
+def test_analyze_gives_the_lowest_density_and_both_periods(cli):
+    outcome = json.loads(cli("analyze", "fig8-cycle", "--set", "d=0.15", "--json")[1])["outcome"]
+    assert outcome["lowest_log10"]["predator_1"] == pytest.approx(-40, abs=0.5)
+    assert not [name for name in outcome if name.startswith("_")]
+    assert "period: 863.39" in (out := cli("analyze", "fig8-cycle")[1])
+    assert "mean time between peaks: 431.69" in out
+
+
 def test_simulated_map(cli, tmp_path):
     assert cli(*FIGURE_7, "--simulate", "-o", tmp_path / "map.csv")[:2] == (0, "")
     header, *rows = csv.reader((tmp_path / "map.csv").read_text().splitlines())
@@ -69,7 +97,8 @@ def test_a_name_with_a_comma_stays_one_column(cli):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["map", "two-predators", "--x", "d=0.1:1:2", "--y", "e=0.1:1:2"], "--simulate"),
+        (["analyze", "moving-optimum"], "constant conditions"),
+        (["map", "moving-optimum", "--x", "k=0:1:2", "--y", "N=1:2:2", "--simulate"], "constant conditions"),
         ([*FIGURE_7, "--x", "tau=0:1:4", "--simulate"], "tau = 0 is not allowed"),
         ([*FIGURE_7, "--x", "tau=0.1:1:2000"], "1 to 1024"),
         ([*FIGURE_7, "--scheduler", "tcp://127.0.0.1:8786"], "Add --simulate"),

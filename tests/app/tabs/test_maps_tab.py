@@ -25,13 +25,7 @@ def test_the_colours_are_the_outcomes_and_a_click_loads_its_cell():
     with Offline("competition-coexistence", **SMALL, **{"maps-colour": "survivors"}) as page:
         (cells,) = heatmaps(page.settled())
         names = legend(page)
-        assert names == [
-            "all persist",
-            "species 1 lost",
-            "species 2 lost",
-            "stability border",
-            "you are here",
-        ]
+        assert names == ["all persist", "species 1 lost", "species 2 lost", "invasion", "you are here"]
         for row, column, survivors in [(0, 0, 2), (0, 11, 1), (11, 0, 1)]:
             page.act("plot:map", [cells["x"][column] + 0.01, cells["y"][row] + 0.01])
             assert heatmaps(page)[0]["z"] is cells["z"]  # not computed again
@@ -66,6 +60,36 @@ def test_basins_in_every_colouring():
         assert "predator at 17.8, prey 1 at 107, prey 2 at 490" in page.text
         for colouring in COLOURINGS:
             assert len(heatmaps(page.act("maps-colour", colouring))) == (colouring != "period")
+
+
+def test_basins_are_named_by_their_fate_in_colours_that_no_outcome_has():
+    def keys(page):
+        return {
+            t["name"]: t["marker"]["color"]
+            for t in page.figure("map")["data"]
+            if t.get("opacity") and "marker" in t
+        }
+
+    with Offline("allee-effect", **SMALL, **{"maps-over": "starts"}) as page:
+        basins, outcomes = keys(page.settled()), keys(page.act("maps-colour", "outcome"))
+    assert set(basins) == {"all lost", "cycles"}
+    assert set(basins.values()).isdisjoint(outcomes.values())
+
+
+def test_an_event_starts_the_map_again():
+    with Offline("competition-coexistence", **SMALL, **{"maps-colour": "survivors"}) as page:
+        assert "all persist" in legend(page.settled())
+        page.page.set({"events": [{"time": 1, "set": {"species_2": 0}}]})
+        names = legend(page.act("maps-size", "12").settled())
+        assert ("species 2 lost" in names, "all persist" in names) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("equations", "words"), [("N' = N*(r - N*t)", "constant conditions"), ("N' = N*(r - N)", "has neither")]
+)
+def test_a_model_with_no_map_says_why(equations, words):
+    with Offline(coevo.Scenario(coevo.model_from_text(equations), {"r": 1}, {"N": 1}, 10), **SMALL) as page:
+        assert words in page.settled().text
 
 
 def test_a_bad_range_is_refused_and_the_map_stays():

@@ -3,12 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from contourpy import contour_generator
 
-from coevo.analysis.axis import Axis
 from coevo.analysis.maps import Sweep
 from coevo.analysis.outcome import KINDS, Remark
-from coevo.analysis.regions import Criteria
 from coevo.arrays import Array
 from coevo_app.figures import style
 from coevo_app.figures.placing import room_for, roomiest
@@ -149,19 +146,6 @@ def names_in_place(result: Sweep, groups: list[Category], here: tuple[float, flo
     ]
     taken = near[1][:, None] & near[0]
     return [trace for group in groups for trace in _name_in_place(result, group, taken)]
-
-
-def borders(x: Axis, y: Axis, criteria: Criteria) -> list[Trace]:
-    """Where an equilibrium changes stability, from the closed forms."""
-    first, second = (np.clip(values, -1e12, 1e12) for values in (criteria.first, criteria.second))
-    if criteria.regimes[0] == criteria.regimes[1]:
-        # One cell beyond where coexistence is feasible, so that the curve reaches that border.
-        near = np.pad(first > 0, 1)
-        near = near[:-2, 1:-1] | near[2:, 1:-1] | near[1:-1, :-2] | near[1:-1, 2:]
-        second = np.where(near, second, np.nan)
-    contours = (contour_generator(x.values, y.values, z, line_type="Separate") for z in (first, second))
-    pieces: list[Any] = [piece for contour in contours for piece in contour.lines(0)]
-    return [style.line(*style.joined(pieces), style.INK, name="stability border")] if pieces else []
 
 
 def simulated_map(

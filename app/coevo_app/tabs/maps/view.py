@@ -8,10 +8,11 @@ from coevo import Scenario
 from coevo.analysis.axis import checked_plane
 from coevo.analysis.maps import Sweep, default_side, fill
 from coevo.analysis.outcome import LEAST_BUDGET, default_budget
-from coevo.analysis.regions import criteria, has_closed_form
 from coevo.integration import get_engine
 from coevo.scenario import events_of, extinct_below_of, model_of, values_of
 from coevo_app.figures import style
+from coevo_app.figures.regions import border_lines
+from coevo_app.page import charting
 from coevo_app.page.words import label
 from coevo_app.tabs.maps import basins as attractors
 from coevo_app.tabs.maps import figures as drawing
@@ -60,6 +61,12 @@ def _shares(result: Sweep, colouring: str) -> str:
     return "; ".join(f"{group.name}: {share(group.cells.mean())}" for group in groups)
 
 
+def _borders(page: Page, x: Side, y: Side) -> list[style.Trace]:
+    """Where a steady state changes its stability."""
+    backdrop, _ = charting.backdrop_of(page, *(charting.Side(*side[2:]) for side in (x, y)))
+    return border_lines(backdrop.borders)
+
+
 def maps_tab(page: Page) -> Node:
     scenario, model = page.scenario, model_of(page.scenario)
     if not model.autonomous:
@@ -95,12 +102,6 @@ def maps_tab(page: Page) -> Node:
         described = attractors.descriptions(named, len(drawing.PALETTE)) if colouring == "attractor" else []
         return groups, traces, _shares(named, colouring), described
 
-    def outline() -> list[style.Trace]:
-        if basins or events_of(scenario) or not has_closed_form(scenario, x.name, y.name):
-            return []
-        across, up = x.centres(128), y.centres(96)
-        return drawing.borders(across, up, criteria(scenario, across, up))
-
     def pick(*point: float) -> None:
         cells = (np.searchsorted(side.edges(size)[1:-1], at) for side, at in zip((x, y), point, strict=True))
         page.set({side.name: side.centres(size).values[k] for side, k in zip((x, y), cells, strict=True)})
@@ -117,7 +118,7 @@ def maps_tab(page: Page) -> Node:
     )
     here = scenario[x.name], scenario[y.name]
     labels = drawing.names_in_place(result, groups, here) if result else []
-    traces = [*cells, *page.cached("map borders", plane, outline), *labels]
+    traces = [*cells, *([] if basins else _borders(page, x, y)), *labels]
     figure = drawing.simulated_map(traces, across, up, here)
     tally = (
         f"{'Rough shares so far' if status else 'Shares of the cells'} — {shares}."

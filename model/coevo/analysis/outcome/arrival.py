@@ -6,12 +6,14 @@ import numpy as np
 
 from coevo.analysis.outcome.result import Outcome
 from coevo.arrays import Array
-from coevo.integration import Progress, SimulationError, simulate
+from coevo.integration import Progress, Run, SimulationError, simulate
 from coevo.limits import MAX_T_END
 from coevo.scenario import Scenario, model_of
 
 #: The run is sampled evenly, and also by even factors from this share of its length on.
 _EVEN, _BY_FACTORS, _EARLIEST = 12_000, 8_000, 1e-7
+#: It gets steps for a second or two.
+_MOST_STEPS = 150_000
 #: It goes this much beyond the time that the verdict took.
 _BEYOND = 1.25
 #: A plot looks like the outcome if it is out of range by less than the first share of the long-run size and
@@ -32,22 +34,29 @@ def arrival(scenario: Scenario, found: Outcome, progress: Progress | None = None
     """
     if found.kind == "undecided":
         return 0.0
-    horizon = min(MAX_T_END, _BEYOND * found.time + _PERIODS * (found.period or 0))
-    while (time := _within(scenario, found, horizon, progress)) is None and horizon < MAX_T_END:
-        # A stray, or a skipped wait, takes longer than the verdict did.
-        horizon = MAX_T_END
-    return math.inf if time is None else time
+    # A stray, or a skipped wait, can take longer than the verdict did.
+    for horizon in (min(MAX_T_END, _BEYOND * found.time + _PERIODS * (found.period or 0)), MAX_T_END):
+        run = _run(scenario, horizon, progress)
+        if (time := _first_like(run, found)) is not None:
+            return time
+        if run.time[-1] < min(horizon, found.time):
+            # It has not arrived as far as is worth looking, and had by the verdict.
+            return found.time
+    return math.inf
 
 
-def _within(scenario: Scenario, found: Outcome, horizon: float, progress: Progress | None) -> float | None:
+def _run(scenario: Scenario, horizon: float, progress: Progress | None) -> Run:
     times = np.union1d(
         np.linspace(0, horizon, _EVEN), np.geomspace(_EARLIEST * horizon, horizon, _BY_FACTORS)
     )
     try:
-        run = simulate(scenario, times=times, progress=progress)
+        return simulate(scenario, times=times, max_steps=_MOST_STEPS, progress=progress)
     except SimulationError as error:
-        run = error.run
-    model, latest = model_of(scenario), 0
+        return error.run
+
+
+def _first_like(run: Run, found: Outcome) -> float | None:
+    model, latest = model_of(run.scenario), 0
     irregular = found.kind in ("chaos", "quasiperiodic")
     slack, swept = (_IRREGULAR_SLACK, _IRREGULAR_SWEPT) if irregular else (_SLACK, _SWEPT)
     for name in (*model.populations, *model.variables):

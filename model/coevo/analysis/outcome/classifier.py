@@ -18,8 +18,8 @@ from coevo.scenario import Scenario, model_of
 
 Test = Callable[[Watch, Array], None]
 
-#: Budgets of steps, which take seconds: on a compiled engine, on SciPy, and the least for a large model.
-_COMPILED_BUDGET, _SCIPY_BUDGET, LEAST_BUDGET = 2**19, 2**16, 2**15
+#: Budgets of steps that take seconds, each with the model's effort beyond which it shrinks; and the least.
+_COMPILED_BUDGET, _SCIPY_BUDGET, LEAST_BUDGET = (2**19, 4), (2**16, 2), 2**15
 #: The run up to the last event may take this many budgets: it is asked for, and has no tests to pay for.
 _EVENT_BUDGETS = 4
 #: The steps of the first stretch, and the most between two rounds of tests.
@@ -27,7 +27,8 @@ FIRST_STRETCH, _LONGEST_PART = 256, 2**15
 #: Steps after which a spiral may leap, a species be set aside, and a case be moved to the stiff solver.
 _LEAPS_AFTER, _STRAYS_AFTER, _STIFF_AFTER = 2_000, 2_000, 16_000
 #: Motion is called irregular only after half the budget, within these bounds, so that transients can end.
-_IRREGULAR_AFTER = (30_000, 100_000)
+#: Communities of more than a few species have longer ones.
+_IRREGULAR_AFTER, _IRREGULAR_COMMUNITY_AFTER, _A_FEW = (30_000, 100_000), (30_000, 250_000), 3
 #: Roughly how many Taylor steps take the time that LSODA needs for the same ground.
 _LSODA_COST = 32
 #: Steps longer than this many of the fastest time constant are held back by stability, not accuracy.
@@ -43,8 +44,9 @@ _COMEBACKS, _ABYSS = 5, -1e5
 
 
 def default_budget(scenario: Scenario, engine: Engine) -> int:
-    steps = _COMPILED_BUDGET if engine.compiled else _SCIPY_BUDGET
-    return max(steps // max(1, model_of(scenario).effort // 2), LEAST_BUDGET)
+    effort = model_of(scenario).effort
+    steps, effort_in_full = _COMPILED_BUDGET if engine.compiled else _SCIPY_BUDGET
+    return max(steps // max(1, effort // effort_in_full), LEAST_BUDGET)
 
 
 def classify(
@@ -65,7 +67,8 @@ def classify(
         watch = _watch(ensemble, budget)
         strays, taylor_step = Strays(watch), np.zeros(len(watch.time))
         longest_leg = _for(max(watch.size, _STATES_LIKE_SCIPY * (not engine.compiled)), _LONGEST_LEGS)
-        irregular_after = float(np.clip(budget / 2, *_IRREGULAR_AFTER))
+        bounds = _IRREGULAR_COMMUNITY_AFTER if watch.species > _A_FEW else _IRREGULAR_AFTER
+        irregular_after = float(np.clip(budget / 2, *bounds))
         for stretch, part in _parts(max(budget, FIRST_STRETCH)):
             if not watch.open.any():
                 break
