@@ -5,6 +5,7 @@ from support.pages import link_to, open_tab
 from support.simulated_data import EXAMPLE_TRUTH, example_csv
 
 
+@pytest.mark.slow
 def test_upload_fit_apply_and_reload(browser, server):
     text = example_csv().replace("simulated prey", "<b>prey</b>").replace(",", ";").replace(".", ",")
 

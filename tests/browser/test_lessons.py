@@ -7,6 +7,8 @@ import pytest
 from coevo_app.paths import NOTEBOOKS
 from support.pages import link_to, open_tab
 
+pytestmark = pytest.mark.slow
+
 #: A slider in each lesson, what to type in it, and a plot that must then change.
 MOVES = {
     "1-cycles": ("r", 1.1, "densities"),

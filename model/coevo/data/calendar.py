@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from itertools import accumulate, pairwise
 
 from coevo.data import dates
-from coevo.data.cells import Column
+from coevo.data.cells import Column, filled_down
 from coevo.data.names import time_unit
 from coevo.errors import InputError, quoted
 
@@ -107,7 +107,7 @@ def joined(chain: Sequence[Column], order: str | None) -> tuple[list[float], str
         days = dates.moments(first, order)
     elif lead in ("year", "month"):
         # A spreadsheet often gives the year only on its first row.
-        filled = first._replace(cells=list(accumulate(first.cells, lambda above, cell: cell or above)))
+        filled = first._replace(cells=filled_down(first.cells))
         if lead == "year":
             years = _values(filled, "year")
             if max(years) < 100 and (max(years) >= 69 or min(years) == 0):

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,11 @@ class Column(NamedTuple):
 
     def place(self, row: int) -> str:
         return f"Row {self.lines[row]} has {quoted(self.cells[row])} under {quoted(self.name)}"
+
+
+def filled_down(cells: list[str]) -> list[str]:
+    """Each empty cell as the one above it, as merged cells mean."""
+    return list(accumulate(cells[1:], lambda above, cell: cell or above, initial=cells[0]))
 
 
 def is_missing(cell: str) -> bool:

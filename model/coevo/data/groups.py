@@ -2,14 +2,13 @@
 
 import unicodedata
 from collections.abc import Mapping
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from coevo.arrays import Array
 from coevo.data import names
-from coevo.data.cells import Column, Numbers, is_missing
+from coevo.data.cells import Column, Numbers, filled_down, is_missing
 from coevo.data.choices import NO_GROUPS, Headers, headers
 from coevo.errors import InputError, quoted
 
@@ -38,9 +37,10 @@ def _label(column: Column, numbered: bool, times: Array) -> Label:
     begun = [row for row, cell in enumerate(cells) if cell and row]
     # With merged cells, a label stands only on the row where its times begin again.
     if cells[0] and "" in cells and begun and all(times[row] < times[row - 1] for row in begun):
-        cells = list(accumulate(cells, lambda above, cell: cell or above))
+        cells = filled_down(cells)
     places: dict[str, int] = {}
-    levels, code = [], {}
+    levels: list[str] = []
+    code = {}
     for cell in dict.fromkeys(cells):
         # "None" is a gap among counts, but among treatments it is the control.
         if is_missing(cell) and cell.lower() != "none":
@@ -106,7 +106,8 @@ def _crossed(first: Array, second: Array) -> Array:
 def choose(labels: list[Label], times: Array, series: int) -> list[Label]:
     """The labels that name series. The rest are remarks, or tell replicates apart."""
     moments = np.unique(times, return_inverse=True)[1]
-    groups, chosen = np.zeros(len(times), dtype=int), set()
+    groups = np.zeros(len(times), dtype=int)
+    chosen: set[str] = set()
     for label in sorted(labels, key=lambda one: (not names.names_group(one.name), len(one.levels))):
         known, named = label.codes >= 0, names.names_group(label.name)
         finer = _crossed(groups, label.codes)
@@ -115,7 +116,7 @@ def choose(labels: list[Label], times: Array, series: int) -> list[Label]:
         before, after = (len(np.unique(_crossed(moments, codes)[known])) for codes in (groups, finer))
         # Species may be counted on different days; then their rows alternate, or their times start again.
         interleaved = np.count_nonzero(np.diff(label.codes[np.argsort(times)])) > 0.6 * len(times)
-        separates = after > before or (named or (interleaved and _in_blocks(label)))
+        separates = after > before or named or (interleaved and _in_blocks(label))
         # Vials within a culture, say.
         nested = bool(chosen) and count == len(label.levels) and not named
         replicate = label.numbered and names.names_replicate(label.name)
@@ -142,7 +143,7 @@ def split(
 ) -> tuple[dict[str, Array], dict[str, str]]:
     """One series for each column and group, and the column of each. A row with no label is in none."""
     codes = np.array([label.codes for label in labels])
-    known = (codes >= 0).all(axis=0)
+    known = codes.min(axis=0) >= 0
     kinds, first, groups = np.unique(codes, axis=1, return_index=True, return_inverse=True)
     order = [k for k in np.argsort(first) if known[first[k]]]
     listed = ", ".join(quoted(label.name) for label in labels)

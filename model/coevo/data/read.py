@@ -211,7 +211,7 @@ def _series(
         needed = counts[:1] == [name] and len(series.keys() & counts) < 2
         if not series or needed or (isinstance(fault, OpenChoiceError) and name in counts):
             raise fault
-        reason = fault.problem if isinstance(fault, OpenChoiceError) else fault
+        reason = fault.problem if isinstance(fault, OpenChoiceError) else str(fault)
         notes.append(f"Left out the column {quoted(name)}. {reason}")
     return series, faults
 

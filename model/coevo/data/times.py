@@ -8,7 +8,7 @@ import numpy as np
 
 from coevo.arrays import Array
 from coevo.data import calendar, dates, names
-from coevo.data.cells import Column, Numbers, is_missing
+from coevo.data.cells import Column, Numbers, filled_down, is_missing
 from coevo.data.clocks import Clocks
 from coevo.errors import InputError, quoted
 
@@ -39,7 +39,7 @@ def _unmerged(column: Column) -> Column:
     each = len(column.cells) // max(len(rows), 1)
     if each < 2 or len(rows) < 2 or rows != list(range(0, len(column.cells), each)):
         return column
-    return column._replace(cells=[column.cells[row - row % each] for row in range(len(column.cells))])
+    return column._replace(cells=filled_down(column.cells))
 
 
 def require_times(clock: Column, lacking: Array) -> None:
