@@ -13,13 +13,17 @@ import math
 import multiprocessing
 import os
 import statistics
+import tempfile
 import threading
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import psutil
 
+import coevo
 from browsers import chromium
+from coevo_app.live_page import live_page
 from measure import report
 from release import environment, release_folder
 from support.pages import link_to, open_tab
@@ -29,7 +33,6 @@ from support.visitors import Visitor
 
 ROUND_TRIP = 0.05
 SECONDS = 4
-OTHERS = 29
 # As `channel.js` paces a drag.
 FOLLOW_EVERY = 0.28
 COMMUNITY = "specialists-and-generalist"
@@ -101,14 +104,9 @@ def slider_to_paint(tab):
     return statistics.median(waits)
 
 
-def step_back(*processes):
-    for process in processes:
-        process.nice(LOWEST)
-
-
-def classmates(url, dragging, leave):
+def classmates(url, others, priority, dragging, leave):
     """Students with no browser, who send what a drag sends."""
-    step_back(psutil.Process())
+    psutil.Process().nice(priority)
 
     def student(number):
         with Visitor(url).tab() as tab:
@@ -126,7 +124,7 @@ def classmates(url, dragging, leave):
                 if leave.wait(max(FOLLOW_EVERY - took, took)):
                     return
 
-    students = [threading.Thread(target=student, args=[number]) for number in range(OTHERS)]
+    students = [threading.Thread(target=student, args=[number]) for number in range(others)]
     for one in students:
         one.start()
     for one in students:
@@ -134,13 +132,15 @@ def classmates(url, dragging, leave):
 
 
 @contextmanager
-def a_class_dragging(server):
+def a_class_dragging(server, others, priority):
     context = multiprocessing.get_context("spawn")
     dragging, leave = context.Semaphore(0), context.Event()
-    process = context.Process(target=classmates, args=(server.url, dragging, leave), daemon=True)
+    process = context.Process(
+        target=classmates, args=(server.url, others, priority, dragging, leave), daemon=True
+    )
     process.start()
     try:
-        for _ in range(OTHERS):
+        for _ in range(others):
             assert dragging.acquire(timeout=300), "a student could not join"
         yield
     finally:
@@ -149,58 +149,69 @@ def a_class_dragging(server):
 
 
 @contextmanager
-def served(*arguments, env=None):
+def served(priority, *arguments, env=None):
     with voila_server(*arguments, env=env) as server, relay(server.url, ROUND_TRIP) as network:
-        step_back(psutil.Process(server.process.pid), *server.descendants())
+        for process in (psutil.Process(server.process.pid), *server.descendants()):
+            process.nice(priority)
         yield server, network
 
 
-def describe(what, rates):
+def described(what, tab, network, key="speed_ratio"):
+    rates = sweep(tab, network, key)
+    # In the release every picture is an answer.
+    answers = rates["answers"] or rates["pictures"]
     print(
-        f"{what:46}{rates['pictures']:5.1f} pictures/s {rates['megabits']:6.2f} Mbit/s "
-        f"{rates['answers'] or rates['pictures']:5.1f} from Python/s"
+        f"{what:36}{rates['pictures']:5.1f} pictures/s{rates['megabits']:7.2f} Mbit/s{answers:6.1f} answers/s"
     )
+    return rates
+
+
+def alone(browser, network):
+    with open_tab(browser, network.url + link_to(COMMUNITY)) as tab:
+        community = described("3 × 2", tab.settled(), network, "d")
+    with open_tab(browser, network.url + link_to("fig8-cycle")) as tab:
+        times = tab.settled().page.evaluate(SCREEN)
+        screen = 1000 / statistics.median(b - a for a, b in itertools.pairwise(times))
+        pair = described("fig8-cycle", tab, network)
+        shaded = described("fig8-cycle, moving the regions too", tab.settled(), network, "d")
+    with tempfile.TemporaryDirectory() as folder:
+        (file := Path(folder, "live.html")).write_text(live_page(coevo.load("fig8-cycle")), encoding="utf-8")
+        with open_tab(browser, file.as_uri()) as tab:
+            unserved = described("fig8-cycle as a live page", tab.settled(), network)
+    print(f"The screen shows {screen:.0f} frames a second, on {os.cpu_count()} cores.")
+    report("pictures / screen, fig8-cycle", pair["pictures"] / screen, at_least=0.9)
+    report("pictures / screen, moving the regions too", shaded["pictures"] / screen, at_least=0.9)
+    report("pictures / screen, 3 × 2", community["pictures"] / screen, at_least=0.5)
+    report("pictures, live page / served page", unserved["pictures"] / pair["pictures"], at_least=0.9)
+    most = max(rates["megabits"] for rates in (pair, shaded, community))
+    report("Mbit/s while dragging, the most of the three", most, at_most=0.5)
+
+
+def in_a_class(browser, server, network, others, priority):
+    with open_tab(browser, network.url + link_to("fig8-cycle")) as tab:
+        by_itself = slider_to_paint(tab.settled())
+        with a_class_dragging(server, others, priority):
+            in_class = slider_to_paint(tab)
+            described(f"fig8-cycle, {others} others dragging", tab, network)
+    print(f"Slider to paint: {by_itself:.1f} ms alone, {in_class:.1f} ms in the class.")
+    report(f"slider to paint, {others} others dragging / alone", in_class / by_itself, at_most=1.5)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--alone", action="store_true", help="leave out the release and the class")
-    alone = parser.parse_args().alone
+    parser.add_argument("--others", type=int, default=29, help="students who drag meanwhile")
+    parser.add_argument(
+        "--same-priority", action="store_true", help="let the server compete with the browser"
+    )
+    options = parser.parse_args()
+    priority = psutil.Process().nice() if options.same_priority else LOWEST
     with chromium() as browser:
-        if not alone:
-            with (
-                served(env=environment(release_folder())) as (_, network),
-                open_tab(browser, network.url) as tab,
-            ):
-                describe("The release: fig8-cycle, σ_G/β_G", sweep(tab.settled(), network, "speed_ratio"))
-        with served("--max-kernels", 200) as (server, network):
-            with open_tab(browser, network.url + link_to(COMMUNITY)) as tab:
-                describe("3 × 2, d", community := sweep(tab.settled(), network, "d"))
-            with open_tab(browser, network.url) as tab:
-                times = tab.settled().page.evaluate(SCREEN)
-                screen = 1000 / statistics.median(b - a for a, b in itertools.pairwise(times))
-                describe("fig8-cycle, σ_G/β_G", pair := sweep(tab.settled(), network, "speed_ratio"))
-                describe(
-                    "fig8-cycle, d, which moves the regions too", shaded := sweep(tab.settled(), network, "d")
-                )
-                print(f"The screen shows {screen:.0f} frames a second, on {os.cpu_count()} cores.")
-                report("pictures / screen, fig8-cycle", pair["pictures"] / screen, at_least=0.9)
-                report(
-                    "pictures / screen, fig8-cycle with regions", shaded["pictures"] / screen, at_least=0.9
-                )
-                report("pictures / screen, 3 × 2", community["pictures"] / screen, at_least=0.5)
-                most = max(rates["megabits"] for rates in (pair, shaded, community))
-                report("Mbit/s while dragging, the most of the three", most, at_most=0.5)
-                if alone:
-                    return
-                by_itself = slider_to_paint(tab.click("reset").settled())
-                with a_class_dragging(server):
-                    in_class = slider_to_paint(tab)
-                    describe(f"fig8-cycle, with {OTHERS} others dragging", sweep(tab, network, "speed_ratio"))
-                print(f"Slider to paint: {by_itself:.1f} ms alone, {in_class:.1f} ms in the class.")
-                report(
-                    f"slider to paint, {OTHERS} others dragging / alone", in_class / by_itself, at_most=1.5
-                )
+        release = served(priority, env=environment(release_folder()))
+        with release as (_, network), open_tab(browser, network.url) as tab:
+            described("fig8-cycle in the release", tab.settled(), network)
+        with served(priority, "--max-kernels", 200) as (server, network):
+            alone(browser, network)
+            in_a_class(browser, server, network, options.others, priority)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,10 @@
 import pytest
 
-from support.servers import voila_server
+from support.servers import figure_8_server
 
 
 @pytest.fixture(scope="session")
 def server():
-    with voila_server() as running:
+    with figure_8_server() as running:
         yield running
         assert "Traceback" not in running.log()

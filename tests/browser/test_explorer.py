@@ -30,6 +30,7 @@ def test_under_voila(browser, server):
         ), "the page fits 1366 × 768 without scrolling"
 
 
+@pytest.mark.slow
 def test_in_jupyterlab(browser, tmp_path):
     with (
         lab_server(tmp_path / "notebooks") as lab,
@@ -41,6 +42,7 @@ def test_in_jupyterlab(browser, tmp_path):
         drag_past_the_threshold(tab.settled())
 
 
+@pytest.mark.slow
 def test_all_four_plots_move_during_a_drag_and_the_sketch_matches_plotly(browser, server):
     def pixels(name):
         data = tab.control(f"plot:{name}").screenshot()
@@ -72,6 +74,7 @@ GREYS = """async bytes => {
 }"""
 
 
+@pytest.mark.slow
 def test_plots_set_values_by_pointer_and_by_keyboard(browser, server):
     with open_tab(browser, server.url) as tab:
         tab.click_plot("phase", 100, 30)
@@ -94,6 +97,7 @@ def test_plots_set_values_by_pointer_and_by_keyboard(browser, server):
         assert tab.settled(False).scenario["d"] == 0.025
 
 
+@pytest.mark.slow
 def test_a_bad_value_is_answered_beside_its_control(browser, server):
     with open_tab(browser, server.url) as tab:
         tab.type("tau:typed", "-2")
@@ -103,6 +107,7 @@ def test_a_bad_value_is_answered_beside_its_control(browser, server):
         assert_draws(tab.type("tau:typed", "0,08"), FIG8.replace(tau=0.08))
 
 
+@pytest.mark.slow
 def test_reload_and_copied_link_restore_everything(browser, server):
     with open_tab(browser, server.url, permissions=["clipboard-read", "clipboard-write"]) as tab:
         tab.click("pin").type("d:typed", "0.03").click("log").click("tab:runs")
@@ -116,6 +121,7 @@ def test_reload_and_copied_link_restore_everything(browser, server):
         assert tab.control("unpin:1").is_visible()
 
 
+@pytest.mark.slow
 def test_exports_download_and_text_stays_text(browser, server, tmp_path):
     def saved(locator):
         with tab.page.expect_download() as download:
@@ -146,6 +152,7 @@ def test_exports_download_and_text_stays_text(browser, server, tmp_path):
         assert tab.page.evaluate("window.ran") is None
 
 
+@pytest.mark.slow
 def test_play_moves_time_until_paused(browser, server):
     with open_tab(browser, server.url + link_to(FIG8, tab="selection")) as tab:
         tab.page.get_by_role("button", name="Play").click()
@@ -160,6 +167,7 @@ def test_play_moves_time_until_paused(browser, server):
         assert marker["x"] == pytest.approx([time], abs=5)
 
 
+@pytest.mark.slow
 def test_another_model_never_shows_the_old_picture(browser, server):
     with open_tab(browser, server.url) as tab:
         hidden = tab.control("model").evaluate(
@@ -177,6 +185,7 @@ def test_another_model_never_shows_the_old_picture(browser, server):
         }
 
 
+@pytest.mark.slow
 def test_plots_follow_the_window_down_to_a_phone(browser, server):
     with open_tab(browser, server.url) as tab:
         tab.page.set_viewport_size({"width": PHONE[0], "height": PHONE[1]})
@@ -187,6 +196,7 @@ def test_plots_follow_the_window_down_to_a_phone(browser, server):
         assert tab.page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
 
 
+@pytest.mark.slow
 def test_zooming_out_returns_to_the_present_run_not_the_first(browser, server):
     def shows(low, high):
         tab.page.wait_for_function(

@@ -134,6 +134,7 @@ def check(tab):
     return run is not None
 
 
+@pytest.mark.slow
 def test_random_use_never_breaks_the_page(browser, server):
     seed, steps = (int(os.environ.get(f"COEVO_MONKEY_{n}", d)) for n, d in (("SEED", 1), ("STEPS", 200)))
     with open_tab(browser, server.url) as tab:

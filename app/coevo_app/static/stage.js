@@ -69,7 +69,8 @@ export class Stage {
 
   /** Whether the plots can follow the viewer's changes with no help. */
   get drawsAlone() {
-    return this.showsRun && (this.sketch.able || !this.sketch.ahead);
+    const drawable = [...this.plots.values()].every((plot) => !plot.tags.length || plot.prepared?.sketchable !== false);
+    return drawable && this.showsRun && (this.sketch.able || !this.sketch.ahead);
   }
 
   get showsRun() {

@@ -1,7 +1,7 @@
 """What to send so that the browser's tree becomes the new one. `static/dom.js` applies it.
 
 A patch is a string (text), 0 (unchanged), or [tag, attributes, children, figure], where 0 again
-means unchanged. Arrays in figures travel in one binary buffer per figure.
+means unchanged. A figure's changed traces travel with their arrays in one binary buffer.
 """
 
 import math
@@ -66,7 +66,7 @@ class Patcher:
         assert node.figure is not None
         traces = node.figure["data"]
         parts = [node.figure["layout"], *map(self._tagged, traces, node.live or [None] * len(traces))]
-        encoded = [(_encode(part, data := bytearray()), bytes(data)) for part in parts]
+        encoded = [_encoded(part) for part in parts]
         before, self._figures[key] = self._figures.get(key, []) if kept else [], encoded
         if encoded == before:
             return 0
@@ -86,6 +86,11 @@ class Patcher:
             return trace
         kept = {name: v for name, v in trace.items() if not (self._lean and isinstance(v, np.ndarray))}
         return kept | {"live": tag}
+
+
+def _encoded(part: dict[str, Any]) -> tuple[Any, bytes]:
+    data = bytearray()
+    return _encode(part, data), bytes(data)
 
 
 def _encode(value: Any, data: bytearray) -> Any:

@@ -70,7 +70,8 @@ def _places(array: str, symbols: Sequence[Symbol]) -> dict[Expr, str]:
 
 def _body(expressions: Sequence[Expr], places: Mapping[Expr, str]) -> str:
     """One statement for each distinct part, so that a shared part is worked out once."""
-    known, lines = dict(places), []
+    known = dict(places)
+    lines: list[str] = []
 
     def name(part: Expr) -> str:
         if part not in known:

@@ -83,6 +83,7 @@ def test_a_narrow_gaussian_is_not_jumped():
         assert answer["columns"][1, -1] == pytest.approx(width * np.sqrt(2 * np.pi), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_trait_that_glides_past_a_narrow_predator_agrees_with_python():
     glide = FIG8.replace(
         sigma=0.002, beta=0.002, tau=0.002, sigma_G=0, beta_G=0.2, gamma=0.5, rho=0.02, K=1e12, prey=100,
@@ -93,6 +94,7 @@ def test_a_trait_that_glides_past_a_narrow_predator_agrees_with_python():
     assert disagreement(glide, columns) < TOLERANCE
 
 
+@pytest.mark.slow
 def test_deep_dips_return_on_time():
     waiting = coevo.load("lotka-volterra").replace(K=100, prey=100, predator=1e-300, t_end=1000)
     dip = coevo.load("long-transient").replace(t_end=150_000)
@@ -100,6 +102,7 @@ def test_deep_dips_return_on_time():
     assert_agree([waiting, dip])
 
 
+@pytest.mark.slow
 def test_every_function_of_the_language_agrees_with_python():
     functions = ("exp", "sin", "cos", "sinh", "cosh", "tanh", "asinh", "atan", "erf")
     lines = [f"{name}_of' = {name}(t - 3)" for name in functions]
@@ -108,6 +111,7 @@ def test_every_function_of_the_language_agrees_with_python():
     assert_agree([typed("\n".join(lines), {"a": 0.3}, starts, 10)])
 
 
+@pytest.mark.slow
 def test_a_model_made_of_python_functions_agrees_with_python():
     from sympy import exp
 
@@ -142,6 +146,7 @@ def test_a_slider_sets_what_python_would():
         assert answer["read"] == pytest.approx(changes, rel=1e-14)
 
 
+@pytest.mark.slow
 def test_events_agree_with_python():
     events = [
         {"time": 0, "multiply": {"prey_1": 0.5}},
@@ -184,6 +189,7 @@ def test_a_brief_dip_through_the_threshold_is_a_loss():
     assert time[np.argmax(logs == -np.inf)] == pytest.approx(4.9)
 
 
+@pytest.mark.slow
 def test_a_run_that_is_stiff_or_diverges_is_given_up_in_short_slices():
     stiff = typed("x' = -1e7 * (x - cos(t))", {}, {"x": 0}, 100)
     exploding = typed("N' = N^2", {}, {"N": 1}, 2)
