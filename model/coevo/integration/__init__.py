@@ -1,6 +1,5 @@
 """From a scenario to a run."""
 
-from coevo.integration.engine import HOW_TO_GET_HEYOKA, choose_engine
 from coevo.integration.engines import ENGINES, Engine, engine_note, get_engine, ready_engine
 from coevo.integration.ensemble import HUGE_LOG, Ensemble, Leg
 from coevo.integration.problem import OUT_OF_STEPS, Problem, Progress
@@ -9,7 +8,6 @@ from coevo.integration.simulation import simulate
 
 __all__ = [
     "ENGINES",
-    "HOW_TO_GET_HEYOKA",
     "HUGE_LOG",
     "OUT_OF_STEPS",
     "Engine",
@@ -19,7 +17,6 @@ __all__ = [
     "Progress",
     "Run",
     "SimulationError",
-    "choose_engine",
     "csv_lines",
     "engine_note",
     "get_engine",
