@@ -8,7 +8,7 @@ import pytest
 
 import coevo
 import coevo_app
-from coevo.scenario.file import dumps
+from coevo.scenario import dumps, model_of
 from coevo_app.figures.thinning import peaks_kept
 from coevo_app.shell.tab_list import tabs_of
 from coevo_app.ui.jobs import Jobs
@@ -24,7 +24,15 @@ def curve(figure, meta):
     return next(trace for trace in figure["data"] if trace.get("meta") == meta)
 
 
-@pytest.mark.parametrize("name", ONE_OF_EACH_SHAPE.values())
+@pytest.mark.parametrize(
+    "name",
+    [
+        name
+        if len(coevo.load(name).states) < 4 and model_of(coevo.load(name)).text is None
+        else pytest.param(name, marks=pytest.mark.slow)
+        for name in ONE_OF_EACH_SHAPE.values()
+    ],
+)
 def test_every_tab_draws_valid_plotly_figures_with_unique_keys(name):
     with Offline(name) as page:
         for tab in tabs_of(page.page.scenario):

@@ -6,6 +6,7 @@ from coevo_app.shell.tab_list import TABS, tabs_of
 from support.pages import link_to, open_tab
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("preset", "theme"), [("competition-priority", "light"), ("apparent-cycle", "dark")])
 def test_axe_finds_no_serious_fault_on_any_tab(browser, server, preset, theme):
     with open_tab(browser, server.url + link_to(preset, theme=theme)) as tab:
@@ -23,11 +24,12 @@ def test_those_two_presets_cover_every_tab():
     assert set(TABS) == {*tabs_of(coevo.load("competition-priority")), *tabs_of(coevo.load("apparent-cycle"))}
 
 
+@pytest.mark.slow
 def test_the_keyboard_reaches_every_control_with_a_visible_focus(browser, server):
     with open_tab(browser, server.url) as tab:
         tab.settled()
         reached = {}
-        for _ in range(60):
+        for _ in range(90):
             tab.page.keyboard.press("Tab")
             key, outline = tab.page.evaluate(
                 "[document.activeElement.dataset.key, getComputedStyle(document.activeElement).outlineStyle]"
@@ -49,6 +51,7 @@ def test_the_keyboard_reaches_every_control_with_a_visible_focus(browser, server
         assert tab.settled().control("tab:selection").get_attribute("aria-selected") == "true"
 
 
+@pytest.mark.slow
 def test_presentation_mode_enlarges_type_and_lines(browser, server):
     def sizes():
         return tab.settled().page.evaluate(

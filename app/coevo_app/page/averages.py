@@ -3,6 +3,7 @@
 import numpy as np
 
 from coevo import Run
+from coevo.arrays import Array
 from coevo.scenario import events_of, model_of
 from coevo_app.figures.style import state_name
 from coevo_app.page import results
@@ -11,6 +12,15 @@ from coevo_app.page.words import number
 from coevo_app.ui.controls import table
 from coevo_app.ui.nodes import Child, Node, h, symbols
 from coevo_app.ui.page import Page
+
+# As shares of a density: a swing too small to show in three digits, and how nearly a cycle must close.
+_FLAT, _CLOSED = 1e-3, 0.02
+
+
+def _returns(run: Run, times: Array) -> bool:
+    """Whether every population is the same at two times."""
+    pairs = (np.interp(times, run.time, run[name]) for name in model_of(run.scenario).populations)
+    return all(np.ptp(pair) <= _CLOSED * np.max(pair) for pair in pairs)
 
 
 def settled_stretch(run: Run) -> tuple[float, float]:
@@ -24,19 +34,24 @@ def settled_stretch(run: Run) -> tuple[float, float]:
     time = run.time[later]
     for name in model_of(run.scenario).populations:
         values = run[name][later]
-        above = values - values[time >= halfway].mean()
+        late = values[time >= halfway]
+        if np.ptp(late) <= _FLAT * late.mean():
+            continue
+        above = values - late.mean()
         rising = np.flatnonzero((above[:-1] < 0) & (above[1:] >= 0))
         crossings = time[rising] - above[rising] * np.diff(time)[rising] / np.diff(above)[rising]
-        # The last whole cycle counts even if it began before halfway.
-        if len(crossings) > 1 and crossings[-1] > halfway:
-            return float(min(crossings[crossings >= halfway][0], crossings[-2])), float(crossings[-1])
+        if (crossings >= halfway).sum() > 1:
+            return float(crossings[crossings >= halfway][0]), float(crossings[-1])
+        # The last whole cycle counts even if it began before halfway, but a transient does not.
+        if len(crossings) > 1 and crossings[-1] > halfway and _returns(run, crossings[-2:]):
+            return float(crossings[-2]), float(crossings[-1])
     return halfway, end
 
 
 def average_and_peak(run: Run, name: str) -> tuple[float, float]:
     first, last = settled_stretch(run)
     time = np.r_[first, run.time[(first < run.time) & (run.time < last)], last]
-    values = np.interp(time, run.time, run[name])
+    values = np.asarray(np.interp(time, run.time, run[name]))
     return float(np.diff(time) @ (values[1:] + values[:-1]) / (2 * (last - first))), float(values.max())
 
 

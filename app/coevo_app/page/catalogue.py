@@ -28,6 +28,6 @@ def catalogue() -> dict[str, Listing]:
             (resources.files(coevo) / "presets" / f"{name}.toml").read_text(encoding="utf-8")
         )
         model, states = file["model"], sum(np.size(start) for start in file["initial"].values())
-        named = (model, None) if isinstance(model, str) else (None, model["equations"].strip())
-        found[name] = Listing(file["title"], *named, states)
+        built_in, text = (model, None) if isinstance(model, str) else (None, model["equations"].strip())
+        found[name] = Listing(file["title"], built_in, text, states)
     return dict(sorted(found.items(), key=lambda item: (item[1].states, not item[0].startswith("fig"))))

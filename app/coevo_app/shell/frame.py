@@ -9,6 +9,7 @@ from coevo import InputError, Scenario
 from coevo.models import SYSTEMS
 from coevo.scenario import Question, model_of
 from coevo_app import activities
+from coevo_app.live_page import live_page_when_ready
 from coevo_app.page import experiments, results, sliders
 from coevo_app.page.averages import averages
 from coevo_app.page.evolution import evolution_switch
@@ -68,6 +69,7 @@ def dashboard(page: Page) -> Node:
     main = h(
         ".main",
         None if results.compiling(page, page.scenario) else report_when_ready(page),
+        live_page_when_ready(page),
         _notice(page),
         intro(page) if current == "explore" else None,
         content,

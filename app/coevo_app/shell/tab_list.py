@@ -6,6 +6,7 @@ from typing import NamedTuple
 from coevo import Scenario
 from coevo.scenario import model_of
 from coevo_app.activities import activities_section
+from coevo_app.live_page import ask_for_live_page
 from coevo_app.tabs.apparent import view as apparent
 from coevo_app.tabs.bifurcations.view import bifurcations_tab
 from coevo_app.tabs.community import community_tab, has_community
@@ -31,7 +32,7 @@ class Tab(NamedTuple):
 
 
 def _lessons_and_activities(page: Page) -> Node:
-    return h(".stack", lessons_tab(page), activities_section(page, None))
+    return h(".stack", lessons_tab(page), activities_section(page, ask_for_live_page))
 
 
 TABS = {

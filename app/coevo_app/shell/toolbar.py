@@ -7,6 +7,7 @@ from coevo.exports import SUFFIXES, export
 from coevo.integration import csv_lines, get_engine
 from coevo.limits import MAX_SCENARIO_BYTES
 from coevo.scenario import dumps, loads, model_of
+from coevo_app.live_page import ask_for_live_page
 from coevo_app.page import results
 from coevo_app.page.about import filename
 from coevo_app.shell.choosers import choosers
@@ -59,6 +60,7 @@ def _export_menu(page: Page) -> Node:
         "Export",
         button("export:csv", "The run as CSV", table),
         button("export:report", "Report (HTML, opens offline)", partial(ask_for_report, page)),
+        button("export:live", "Live page (HTML, sliders work offline)", partial(ask_for_live_page, page)),
         (button(f"export:{kind}", words, partial(model, kind)) for kind, words in _EXPORTS.items()),
         h("p.note", "For a picture, use SVG or PNG above any plot."),
     )

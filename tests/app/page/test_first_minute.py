@@ -59,6 +59,17 @@ def test_averages_obey_volterras_principle_whatever_the_duration():
         assert [average_and_peak(run, name)[0] for name in run.states] == pytest.approx(expected, rel=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("preset", "changes"),
+    [("arms-race", {"e": 0.2, "speed_ratio": 1.5}), ("apparent-exclusion", {"prey": [100, 112]})],
+)
+def test_an_early_transient_stays_out_of_the_average_of_a_run_that_has_settled(preset, changes):
+    run = coevo.simulate(coevo.load(preset).replace(changes), 5001)
+    for name in (name for name in run.states if "trait" not in name):
+        late = run[name][2500:]
+        assert average_and_peak(run, name) == pytest.approx((late.mean(), late.max()), rel=2e-3, abs=1e-3)
+
+
 def test_a_lesson_keeps_the_run_from_before_with_its_averages_and_its_axis():
     with lesson(CYCLES, controls=["r"], show=["densities", "averages"], view={"top": 500}) as page:
         before = page.figure("densities")
@@ -105,6 +116,7 @@ def test_names_reach_the_plots_the_sliders_and_the_first_line():
         assert all(page.find(key).attributes["aria-description"].endswith(".") for key in keys)
 
 
+@pytest.mark.slow
 def test_a_typed_name_outlasts_reset_and_is_never_markup():
     name = '<a href="x">$a_b$</a>'
     with Offline() as page:
