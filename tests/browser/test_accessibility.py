@@ -6,6 +6,11 @@ from coevo_app.shell.tab_list import TABS, tabs_of
 from support.pages import link_to, open_tab
 
 
+def serious_faults(tab):
+    violations = Axe().run(tab.page).response["violations"]
+    return [(v["id"], v["nodes"][0]["html"]) for v in violations if v["impact"] in ("serious", "critical")]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("preset", "theme"), [("competition-priority", "light"), ("apparent-cycle", "dark")])
 def test_axe_finds_no_serious_fault_on_any_tab(browser, server, preset, theme):
@@ -13,11 +18,17 @@ def test_axe_finds_no_serious_fault_on_any_tab(browser, server, preset, theme):
         tab.page.get_by_text("Ecology").click()
         for name in tabs_of(coevo.load(preset)):
             tab.click(f"tab:{name}")
-            violations = Axe().run(tab.page).response["violations"]
-            serious = [
-                (v["id"], v["nodes"][0]["html"]) for v in violations if v["impact"] in ("serious", "critical")
-            ]
-            assert not serious, name
+            assert not serious_faults(tab), name
+
+
+@pytest.mark.slow
+def test_axe_finds_none_in_the_experiments_an_explanation_or_the_scene(browser, server):
+    with open_tab(browser, server.url + link_to("crabs-and-snails")) as tab:
+        tab.click("here:change").click("here:remove").click("here:stop").click("pin")
+        tab.page.locator(".slider .name").first.click()
+        assert tab.page.locator(".about:visible").count() == 1
+        assert not serious_faults(tab)
+        assert not serious_faults(tab.click("tab:selection"))
 
 
 def test_those_two_presets_cover_every_tab():

@@ -79,12 +79,9 @@ _EQUALS = _Kind((BLUE, ORANGE, GREEN, PURPLE), ("circle", "square"), 1.6)
 _VARIABLES = _Kind((INDIGO, BROWN, INK, GREY), ("diamond", "square"), 1.3)
 
 
-def look(state: str, model: Model | None = None) -> Look:
+def look(state: str, model: Model) -> Look:
     """A state keeps its look everywhere, and a trait has its carrier's."""
-    if model is not None:
-        return _looks(model)[state]
-    kind = {"predator": _CONSUMERS, "prey": _RESOURCES}.get(state.partition("_")[0], _EQUALS)
-    return kind.look(int(state.rpartition("_")[2]) - 1)
+    return _looks(model)[state]
 
 
 @lru_cache(maxsize=64)
@@ -104,7 +101,7 @@ def _looks(model: Model) -> dict[str, Look]:
     return looks
 
 
-def state_name(state: str, of: Scenario | Model | Iterable[str]) -> str:
+def state_name(state: str, of: Scenario | Model) -> str:
     """A state in words, as plain text. A scenario's `[names]` come first, and they are the user's own text.
 
     Otherwise `prey_trait_2` is "prey 2 trait", or "prey trait" with one prey. A text model's names stay.
@@ -112,15 +109,14 @@ def state_name(state: str, of: Scenario | Model | Iterable[str]) -> str:
     given, model = (names_of(of), model_of(of)) if isinstance(of, Scenario) else ({}, of)
     if state in given:
         return given[state]
-    if isinstance(model, Model) and not model.count:
+    if not model.count:
         # Only a short name, such as N_1 or alpha_2, is a symbol with a subscript.
         symbol = model.find(state).symbol
         return unmarked(symbol) if len(symbol.partition("_")[0]) == 1 else state
     guild, *trait, number = state.split("_")
     if trait and f"{guild}_{number}" in given:
         return f"trait of {given[f'{guild}_{number}']}"
-    states = model.states if isinstance(model, Model) else model
-    return " ".join([guild, *[number] * (f"{guild}_2" in states), *trait])
+    return " ".join([guild, *[number] * (model.count[guild] > 1), *trait])
 
 
 def state_label(state: str, scenario: Scenario) -> str:
