@@ -7,6 +7,7 @@ from support.pages import DESKTOP, PHONE, link_to, open_tab
 
 
 @pytest.mark.parametrize(("size", "theme"), [(DESKTOP, "light"), (PHONE, "dark")])
+@pytest.mark.slow
 def test_a_student_adds_a_line_and_a_parameter_evolves(browser, server, size, theme):
     with open_tab(browser, server.url + link_to("allee-effect", tab="equations", theme=theme), size) as tab:
         box = tab.control("equations:text")

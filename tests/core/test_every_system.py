@@ -99,6 +99,7 @@ def test_zero_stays_zero_and_the_rest_follow_plain_densities(name, engine):
 
 
 @each_system
+@pytest.mark.slow
 def test_slider_corners_finish_or_say_where_and_why(name, engine):
     scenario, random = coevo.load(name), np.random.default_rng(7)
     described = (*model_of(scenario).parameters, *model_of(scenario).starts)
@@ -120,6 +121,7 @@ def test_slider_corners_finish_or_say_where_and_why(name, engine):
     assert finished
 
 
+@pytest.mark.slow
 def test_the_specialist_holds_its_own_until_the_generalist_is_cheap_enough(engine):
     scenario = coevo.load("specialist-versus-generalist").replace(t_end=20_000)
     end = coevo.simulate(scenario).values[:, -1]

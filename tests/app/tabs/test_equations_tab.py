@@ -44,6 +44,13 @@ def test_the_tables_explain_every_symbol_of_model_2():
     assert all(found[symbol][0] for symbol in "arBWYστ")
 
 
+def test_what_rounding_leaves_of_a_zero_shows_as_zero():
+    scenario = coevo.load("fig8-cycle").replace(prey_trait=0.2, predator_trait=0.3)
+    assert scenario["theta"] + 0.2 - 0.3
+    with Offline(scenario, tab="equations") as page:
+        assert ["x", "trait mismatch", "0"] in rows(page)
+
+
 @pytest.mark.parametrize(
     ("formula", "expected"),
     [

@@ -70,12 +70,15 @@ def test_junk_in_a_links_view_falls_back_to_defaults(junk):
         "entry:d",
         "theme",
         "equilibrium",
+        "equations",
     ]
     with Offline() as page:
         link = packed({"scenario": GOOD, "view": dict.fromkeys(names, junk)})
         page.session.receive({"type": "link", "link": link}, [])
         assert page.page.scenario == coevo.load("fig6-cycles")
-        assert page.figure("regions")["layout"]["xaxis"]["range"] == [0.001, 0.25]
+        assert page.until(lambda: page.find("plot:regions")).figure("regions")["layout"]["xaxis"][
+            "range"
+        ] == [0.001, 0.25]
 
 
 def test_notes_too_long_for_a_link_are_pointed_out():
@@ -109,7 +112,7 @@ def test_a_saved_format_2_link_opens_whole():
     origin = coevo.load(saved / "typed.toml").replace(
         names={"N": "grazers", "time": "days"}, activity={"steps": [{"text": "Look."}]}
     )
-    view = {"tab": "equations", "draft": "N' = ("}
+    view = {"tab": "equations", "equations": "N' = ("}
     assert work == Work(origin.replace(G=0.25), origin, (coevo.load("fig8-cycle"), origin), view)
 
 

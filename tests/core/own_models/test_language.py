@@ -170,6 +170,7 @@ MEANS = {
 
 
 @pytest.mark.parametrize("formula", MEANS)
+@pytest.mark.slow
 def test_means_and_their_gradients_agree_with_dense_integration(formula):
     deviates = np.linspace(-9, 9, 49)
     grid = np.array(np.meshgrid(deviates, deviates, deviates, indexing="ij"))

@@ -96,6 +96,7 @@ NUMERICAL = [
 
 
 @pytest.mark.parametrize(("function", "tolerance"), [*((f, 1e-12) for f in CLOSED), *NUMERICAL], ids=str)
+@pytest.mark.slow
 def test_means_agree_with_dense_integration(function, tolerance):
     averager = Averager(24)
     mean = as_function(averager.mean(function), *SPREADS)
@@ -186,6 +187,7 @@ def test_efficiency_is_averaged_together_with_attack():
 
 
 @pytest.mark.parametrize("name", [*FUNCTIONS, "erfc", "sqrt"])
+@pytest.mark.slow
 def test_every_allowed_function_runs_on_both_engines(name):
     function = getattr(sympy, name)
     model = define_model("any", growth=lambda n, r: r * (2 + function(2 + n / 8) / 9), nodes=3)
@@ -289,6 +291,7 @@ def test_bad_definitions_say_what_to_do(options, message):
 
 
 @pytest.mark.parametrize("name", ["c", "flat", "shared", "let"])
+@pytest.mark.slow
 def test_names_that_generated_code_also_uses_are_safe(name, engine):
     def costly(m, d, cost):
         return d + cost * m**2
@@ -314,6 +317,7 @@ def test_only_used_traits_exist_and_sliders_follow():
     assert coevo.equilibria(scenario)[-1].state["prey_trait_1"] > 0
 
 
+@pytest.mark.slow
 def test_a_model_survives_pickling_and_files(tmp_path):
     model = sigmoid_model()
     scenario = scenario_of(model)

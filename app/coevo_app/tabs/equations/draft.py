@@ -12,7 +12,7 @@ from coevo_app.tabs.equations.typeset import cards
 from coevo_app.ui.jobs import Job
 from coevo_app.ui.page import Page
 
-_IN_LINK = "draft"
+_IN_LINK = "equations"
 _OWN_TITLE = "Your own equations"
 
 

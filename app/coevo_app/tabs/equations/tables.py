@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
+from sympy import Add
 
 from coevo.arrays import Array
 from coevo.equations import Model, Parameter, vectorize
@@ -84,7 +85,7 @@ def _fields(page: Page, parameter: Parameter) -> list[Child]:
 
 @lru_cache(maxsize=16)
 def _worked_out(model: Model) -> tuple[list[tuple[str, str]], Callable[[Array], Array]]:
-    """Each shown quantity's label and meaning, and the function that gives them all at the start."""
+    """Each shown quantity's label and meaning, and a function for its value and size at the start."""
     written, equations = model.written, model.equations
     rows = [
         (written.labels[s], written.meanings[s], equations.definitions[s]) for s in shown_quantities(model)
@@ -93,8 +94,10 @@ def _worked_out(model: Model) -> tuple[list[tuple[str, str]], Callable[[Array], 
         if name.endswith("_1") if model.count else any(trait.carrier == name for trait in model.traits):
             words = f"mean fitness of {state_name(name, model)}"
             rows.append((fitness_label(model, k), words, equations.fitness[k]))
-    at = vectorize([written.flat, [equations.time]], [value for _, _, value in rows])
-    return [(label, words) for label, words, _ in rows], lambda values: at(values, np.zeros(1))
+    # The size of a sum's terms tells a true value from what rounding left of a zero.
+    sizes = [Add(*(term**2 for term in Add.make_args(value))) ** 0.5 for _, _, value in rows]
+    at = vectorize([written.flat, [equations.time]], [*(value for _, _, value in rows), *sizes])
+    return [row[:2] for row in rows], lambda values: at(values, np.zeros(1)).reshape(2, -1).T
 
 
 def _quantities(page: Page) -> Node | None:
@@ -103,7 +106,9 @@ def _quantities(page: Page) -> Node | None:
         return None
     explained = any(words for _, words in described)
     rows: Iterator[list[Child]] = (
-        [symbols(label), *[words] * explained, number(value, 6).replace("nan", "–")]
-        for (label, words), value in zip(described, at(values_of(page.scenario)).tolist(), strict=True)
+        [symbols(label), *[words] * explained, number(value, 6, scale=size).replace("nan", "–")]
+        for (label, words), (value, size) in zip(
+            described, at(values_of(page.scenario)).tolist(), strict=True
+        )
     )
     return table("Named quantities", ["Symbol", *["Meaning"] * explained, "At the start"], rows)
