@@ -36,12 +36,16 @@ def general_verdict(page: Page) -> Verdict:
     caveat = " Found by search, which may miss some." if found.search else ""
     model = model_of(scenario)
     stable = [e for e in found.equilibria if e.stability == "stable" and not e._partly]
-    partly = [residents(e._present, model) for e in found.equilibria if e.stability == "stable" and e._partly]
+    partly = [
+        residents(e._present, page.scenario)
+        for e in found.equilibria
+        if e.stability == "stable" and e._partly
+    ]
     if partly:
         states = listing(f"with {words}" for words in dict.fromkeys(partly))
         caveat = f" A steady state {states} is stable for some trait values only.{caveat}"
     if stable:
-        company = f" with {residents(stable[0]._present, model)}" if model.populations else ""
+        company = f" with {residents(stable[0]._present, page.scenario)}" if model.populations else ""
         claim = f"A steady state{company} is locally stable."
         if len(stable) > 1:
             claim = f"{len(stable)} steady states are locally stable, so the start matters."

@@ -9,6 +9,8 @@ from scipy.integrate import quad
 from scipy.special import lambertw
 
 import coevo
+from coevo.analysis.outcome.flow import Flow
+from coevo.analysis.outcome.twins import Twins
 from coevo.integration import get_engine
 from coevo.integration.ensemble import Ensemble
 from coevo.integration.problem import Problem
@@ -46,17 +48,17 @@ def test_reference_outcomes_on_scipy(name, monkeypatch):
     assert_matches_reference(name)
 
 
-def test_the_variational_equations_match_two_nearby_runs(engine):
-    scenario = coevo.load("apparent-chaos")
+def test_twins_part_as_two_nearby_runs_do(engine):
+    scenario, cell = coevo.load("apparent-chaos"), np.array([0])
     problem = Problem.of(scenario, values_of(scenario)[:, None])
-    ensemble, cell, span = (
-        Ensemble(problem, get_engine(engine), lambda: None),
-        np.array([0]),
-        np.array([60.0]),
+    flow = Flow(Ensemble(problem, get_engine(engine), lambda: None), problem.start)
+    twins, span = Twins(flow, np.array([0, 1, 2, 0])), np.array([60.0])
+    twins.start(cell)
+    ahead, behind = (
+        flow.trace(cell, problem.start + h * twins.direction, span, 1)[-1] for h in (1e-5, -1e-5)
     )
-    tangent = np.array([[0.5], [-0.5], [0.1], [0.7]])
-    carried = ensemble.trace(cell, np.vstack([problem.start, tangent]), span, 64)[-1, 4:]
-    ahead, behind = (ensemble.trace(cell, problem.start + h * tangent, span, 1)[-1] for h in (1e-5, -1e-5))
+    twins.advance(cell, problem.start, span, 64, 10_000)
+    carried = twins.direction * np.exp(twins.growth[0][0][0])
     assert carried == pytest.approx((ahead - behind) / 2e-5, rel=1e-3, abs=1e-4)
 
 
