@@ -19,8 +19,8 @@ FIG8 = coevo.load("fig8-cycle")
 def told(page):
     """The headline, all that shows without a click, and the button if there is one."""
     box = verdict(page)
-    shown = [node.text for node in box.children if node and node.tag != "details"]
-    shown += [node.text for node in box.walk() if node.tag == "summary"]
+    shown = [node.text for node in box.walk() if node.tag in ("h2", "summary")]
+    shown[1:1] = [node.text for node in box.children if node and node.tag == "p"]
     return shown[0], " ".join(shown), next((node for node in box.walk() if node.tag == "button"), None)
 
 

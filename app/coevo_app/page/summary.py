@@ -164,10 +164,10 @@ def _mathematics(page: Page, local: Verdict, story: Story | None, *, claimed: bo
     return h("details", h("summary", title), h("p", claim, symbols(" ".join(notes))), key="fold:verdict")
 
 
-def _box(page: Page, tone: str, title: Child, *rest: Child) -> Node:
+def _box(page: Page, tone: str, title: str, *rest: Child, offer: Node | None = None) -> Node:
     return h(
         "section.verdict",
-        h("h2", title),
+        h(".lead", h("h2", title), offer),
         *rest,
         data_tone=tone,
         role="status",
@@ -206,5 +206,6 @@ def verdict_box(page: Page, local: Callable[[Page], Verdict]) -> Node:
         title = sentence(warning, scenario) if warning else headline(scenario, story.outcome)
         lead = f"{late[:1].upper()}{late[1:]}: " if found and late else "From this start, in the long run: "
         words = h("b", in_words(scenario, story.outcome, with_dips=False))
-        line = h("p", lead, words, ". ", _offer(page, drawn.run, story, found))
-    return _box(page, tone, title, line, _mathematics(page, said, story, claimed=claimed))
+        line = h("p", lead, words, ".")
+    offer = _offer(page, drawn.run, story, found) if story else None
+    return _box(page, tone, title, line, _mathematics(page, said, story, claimed=claimed), offer=offer)

@@ -151,5 +151,5 @@ def names_in_place(result: Sweep, groups: list[Category], here: tuple[float, flo
 def simulated_map(
     traces: list[Trace], x: dict[str, Any], y: dict[str, Any], here: tuple[float, float]
 ) -> Figure:
-    point = style.markers([here[0]], [here[1]], style.INK, symbol="diamond", size=13, name="you are here")
+    point = style.markers([here[0]], [here[1]], style.RED, symbol="diamond", size=13, name="you are here")
     return style.figure([*traces, point], x | {"showgrid": False}, y | {"showgrid": False})
