@@ -32,6 +32,11 @@ class Attractor(NamedTuple):
     velocity: float
 
 
+def share(cells: float) -> str:
+    """As a percentage that never rounds to none or all."""
+    return "under 1%" if cells < 0.005 else "over 99%" if 0.995 <= cells < 1 else f"{cells:.0%}"
+
+
 def _attractors(result: Sweep, most: int) -> list[Attractor]:
     numbers = result.attractor
     assert numbers is not None
@@ -98,7 +103,9 @@ def names(result: Sweep, most: int) -> list[str]:
 def descriptions(result: Sweep, most: int) -> list[str]:
     """What each attractor is like, after its name."""
     scenario, described = result.scenario, []
-    for name, attractor in zip(names(result, most), _attractors(result, most), strict=True):
+    for k, (name, attractor) in enumerate(
+        zip(names(result, most), _attractors(result, most), strict=True), 1
+    ):
         found = attractor.outcome
         parts = [words for words in (_period(attractor), _heading(attractor)) if words not in name]
         for state in (*found.survivors, *model_of(scenario).variables)[:_MOST_LISTED]:
@@ -106,6 +113,6 @@ def descriptions(result: Sweep, most: int) -> list[str]:
             parts.append(f"{state_name(state, scenario)} at {' to '.join(ends)}")
         if found._remark == Remark.NEUTRAL:
             parts = ["neutral, so that each start has its own"]
-        if parts:
-            described.append(f"{name}: {', '.join(parts)}.")
+        cells = f"{share(float(np.mean(result.attractor == k)))} of the cells"
+        described.append(f"{name} ({cells}){': ' * bool(parts)}{', '.join(parts)}.")
     return described

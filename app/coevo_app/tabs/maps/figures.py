@@ -1,5 +1,6 @@
 """Simulated maps and basins of attraction."""
 
+import textwrap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from coevo.arrays import Array
 from coevo_app.figures import style
 from coevo_app.figures.placing import room_for, roomiest
 from coevo_app.figures.style import Figure, Trace
-from coevo_app.page.words import number
+from coevo_app.page.words import listing, number
 from coevo_app.tabs.maps import basins
 from coevo_app.tabs.maps.basins import KIND_NAMES
 
@@ -26,12 +27,15 @@ COLOURINGS = {
 _KIND_COLOURS = dict(
     zip(KIND_NAMES, (style.GREEN, style.ORANGE, style.BLUE, style.INDIGO, style.RED), strict=True)
 )
+_KIND_WORDS = ("steady", *KIND_NAMES.values())
 #: For basins and sets of survivors. None is an outcome's colour, which must mean the same everywhere.
 PALETTE = ("#44c8d8", "#e8d84a", style.BROWN, "#ff9db0", "#8a9a2a", "#1f4e79", "#c9b6f2")
 _OTHERS = "#b9b0a0"
 _OPACITY = 0.55
 #: As shares of the map: the width of a letter, and the height of a line, on a narrow screen.
-_LETTER, _LINE = 0.02, 0.06
+_LETTER, _LINE = 0.025, 0.08
+#: The lengths at which a name is broken, until it fits.
+_LINE_LENGTHS = (16, 10)
 
 
 class Category(NamedTuple):
@@ -69,7 +73,7 @@ def _by_survivors(result: Sweep, decided: Array) -> list[Category]:
     found = []
     for rank, code in enumerate(commonest):
         names = [style.state_name(name, result.scenario) for k, name in enumerate(species) if code >> k & 1]
-        words = {0: "all persist", len(species): "all lost"}.get(len(names), f"{', '.join(names)} lost")
+        words = {0: "all persist", len(species): "all lost"}.get(len(names), f"{listing(names)} lost")
         found.append(Category(words, PALETTE[rank], decided & (lost == code)))
     return [*found, Category("other survivors", _OTHERS, decided & ~np.isin(lost, commonest))]
 
@@ -127,7 +131,11 @@ def _shades(result: Sweep, colouring: str, grid: Trace) -> list[Trace]:
 def _name_in_place(result: Sweep, group: Category, taken: Array) -> list[Trace]:
     """The group's name where it fits, clear of what is `taken`, so that colour is not the only cue."""
     rows, columns = taken.shape
-    for lines in ([group.name], group.name.replace(", ", ",\n").split("\n"), group.name.split()):
+    # What follows the comma is what sets a group apart.
+    words = group.name.partition(", ")[2] if group.name.startswith(_KIND_WORDS) else ""
+    words = words or group.name
+    for width in _LINE_LENGTHS:
+        lines = textwrap.wrap(words, width, break_long_words=False)
         tall, wide = round(_LINE * len(lines) * rows), round(_LETTER * max(map(len, lines)) * columns)
         room = room_for(group.cells & ~taken, tall, wide)
         if room.any():

@@ -54,11 +54,8 @@ def _compute(scenario: Scenario, x: Side, y: Side, size: int, job: Job[Sweep]) -
 
 
 def _shares(result: Sweep, colouring: str) -> str:
-    def share(cells: float) -> str:
-        return "under 1%" if cells < 0.005 else "over 99%" if 0.995 <= cells < 1 else f"{cells:.0%}"
-
     groups = drawing.categories(result, "outcome" if colouring in _BLANK else colouring)
-    return "; ".join(f"{group.name}: {share(group.cells.mean())}" for group in groups)
+    return "; ".join(f"{group.name}: {attractors.share(group.cells.mean())}" for group in groups)
 
 
 def _borders(page: Page, x: Side, y: Side) -> list[style.Trace]:
@@ -146,6 +143,6 @@ def maps_tab(page: Page) -> Node:
             pick=pick,
             hint="Click a cell to load it.",
         ),
-        h("p.note", f"{tally} {_BLANK.get(colouring, explanation)}"),
+        None if described and not status else h("p.note", f"{tally} {_BLANK.get(colouring, explanation)}"),
         h(".row", (h("span.note", words) for words in described)) if described else None,
     )
