@@ -31,7 +31,7 @@ def test_lab_runs_this_python_on_a_copy_and_calls_nobody(tmp_path):
     (tmp_path / "kernels/python3").mkdir(parents=True)
     (tmp_path / "kernels/python3/kernel.json").write_text('{"argv": ["false"], "language": "python"}')
     folder = tmp_path / "my notebooks"
-    with lab_server(folder, env={"JUPYTER_PATH": str(tmp_path)}) as server:
+    with lab_server(folder, env={"JUPYTER_PATH": str(tmp_path)}, figure_8=False) as server:
         visitor, query = Visitor(server.url), urlsplit(server.url).query
 
         def api(path):

@@ -26,7 +26,7 @@ def one_notebook(_):
 
 @contextmanager
 def as_on_binder(folder):
-    with lab_server(folder) as server:
+    with lab_server(folder, figure_8=False) as server:
         yield server, server.url.replace("/lab/tree/", "/voila/render/")
 
 

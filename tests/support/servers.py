@@ -118,14 +118,20 @@ def voila_server(*args, env=None, command=COMMAND):
     return running([*command, "serve", "--no-browser", "--port", "0", *args], r"Coevo is at (\S+)\n", env)
 
 
+def copy_opening_on_figure_8(folder):
+    """A copy of the notebooks in which the dashboard opens on `fig8-cycle`, whose numbers tests know."""
+    dashboard = Path(shutil.copytree(NOTEBOOKS, folder, dirs_exist_ok=True), "dashboard.ipynb")
+    dashboard.write_text(dashboard.read_text("utf-8").replace("crabs-and-snails", "fig8-cycle"), "utf-8")
+    return folder
+
+
 @contextmanager
 def figure_8_server(*args, env=None):
-    """`coevo serve` on a copy of the notebooks in which the dashboard opens on `fig8-cycle`."""
-    with tempfile.TemporaryDirectory() as scratch:
-        dashboard = shutil.copytree(NOTEBOOKS, Path(scratch, "notebooks")) / "dashboard.ipynb"
-        dashboard.write_text(dashboard.read_text("utf-8").replace("crabs-and-snails", "fig8-cycle"), "utf-8")
-        with voila_server("--notebooks", dashboard.parent, *args, env=env) as server:
-            yield server
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        voila_server("--notebooks", copy_opening_on_figure_8(scratch), *args, env=env) as server,
+    ):
+        yield server
 
 
 @contextmanager
@@ -141,8 +147,10 @@ def as_on_windows(env=None):
 
 
 @contextmanager
-def lab_server(folder, env=None):
+def lab_server(folder, env=None, *, figure_8=True):
     """`coevo lab FOLDER`. The URL opens dashboard.ipynb, and holds the token."""
+    if figure_8 and not Path(folder, "dashboard.ipynb").exists():
+        copy_opening_on_figure_8(folder)
     command = [*COMMAND, "lab", folder, "--no-browser", "--port", "0"]
     with running(command, r"(http://127\.0\.0\.1:\d+/\S*\?token=\w+)\s", env) as server:
         port = int(re.search(r":(\d+)/", server.url)[1])
