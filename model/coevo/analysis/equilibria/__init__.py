@@ -9,6 +9,7 @@ from coevo.analysis.equilibria.lines import sample
 from coevo.analysis.equilibria.listing import equilibria, exact_equilibria, in_order, invasion_rates
 from coevo.analysis.equilibria.newton import Checkpoint, settle
 from coevo.analysis.equilibria.numerical import search
+from coevo.analysis.equilibria.relaxation import relax
 from coevo.analysis.equilibria.rests import Rests, feasible, tabulate
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "in_order",
     "invasion_rates",
     "perches",
+    "relax",
     "sample",
     "search",
     "settle",

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coevo.analysis.equilibria.cases import Cases, owners
+from coevo.analysis.equilibria.cases import Cases, batches, owners
 from coevo.arrays import Array
 
 #: In units beyond a trait's reach and the residents' traits: a Gaussian is then below 10⁻⁸.
@@ -12,8 +12,6 @@ _MARGIN = 6.0
 #: Not a round number, so that no point of the scan falls on a symmetric rest.
 _SCAN = np.linspace(-1, 1, 96) + 0.00137
 _REFINEMENTS = 5
-#: Values scanned together.
-_BATCH = 2**18
 
 
 class Perches(NamedTuple):
@@ -33,13 +31,13 @@ class Perches(NamedTuple):
 def perches(cases: Cases, state: Array) -> Perches:
     """`cases` has a column for each state."""
     absent = cases.absent_traits(state)
-    columns, batch = np.flatnonzero(absent.any(axis=0)), max(_BATCH // (len(state) * len(_SCAN)), 1)
+    columns = np.flatnonzero(absent.any(axis=0))
     parts = [Perches(*np.empty((2, 0), int), *np.empty((2, 0)), *np.empty((2, 0), bool))]
     # Absent species do not affect each other, so one trait of each is scanned at once.
     owner = owners(cases.model)
     turns = np.array([np.sum(owner[:k] == owner[k]) for k in range(len(owner))])
-    for begin in range(0, len(columns), batch):
-        part = columns[begin : begin + batch]
+    for batch in batches(len(columns), len(state) * len(_SCAN) // 4):
+        part = columns[batch]
         for turn in np.unique(turns[cases.model.first_trait :]):
             found = _scanned(cases.take(part), state[:, part], absent[:, part] & (turns == turn)[:, None])
             parts.append(found._replace(column=part[found.column]))

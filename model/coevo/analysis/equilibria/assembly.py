@@ -59,6 +59,8 @@ def _subsets(cases: Cases, guesses: int, random: np.random.Generator) -> Array:
     """Who is present in each guess. Every subset has a turn, and those with more unknowns have more."""
     model = cases.model
     count, owner = len(model.populations), owners(model)
+    if not guesses:
+        return np.empty((count, 0), bool)
     eats = np.isin(model.populations, model.consumers)
     if count > EVERY_SUBSET_UP_TO:
         one = np.eye(count, dtype=bool)

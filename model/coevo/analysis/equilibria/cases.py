@@ -18,6 +18,14 @@ _ROUNDING = 1e-9
 _COMPLEX_STEP, _NOT_REAL = 1e-40, 1e-15
 #: States, over eight orders of magnitude, at which a variable is tried for whether it can fall through zero.
 _PROBES = 32
+#: Entries worked on together: few enough to stay in the processor's cache.
+_BATCH = 2**15
+
+
+def batches(count: int, entries: int) -> list[slice]:
+    """Slices of `count` cases that have so many entries each."""
+    length = max(_BATCH // entries, 32)
+    return [slice(begin, begin + length) for begin in range(0, count, length)]
 
 
 @lru_cache(maxsize=256)
@@ -96,8 +104,11 @@ class Cases:
 
         With the cases last, NumPy's inner loops are long, and this takes half the time of `rate_jacobian`.
         """
-        nudged = state[:, None] + 1j * _COMPLEX_STEP * np.eye(len(state))[:, :, None]
-        rates = self.model.equations.rates_at(nudged, self.constants[:, None])
+        size, count = state.shape
+        nudges, rates = 1j * _COMPLEX_STEP * np.eye(size)[:, :, None], np.empty((size, size, count), complex)
+        for part in batches(count, size**2):
+            constants = self.constants[:, None, part]
+            rates[:, :, part] = self.model.equations.rates_at(state[:, None, part] + nudges, constants)
         # A logarithm or a root of a negative number is complex with no nudge at all, and has no value.
         undefined = np.abs(rates[:, [0, -1]].imag).min(axis=1) > _NOT_REAL * (1 + np.abs(rates[:, 0].real))
         return np.where(undefined, np.nan, rates[:, 0].real), rates.imag / _COMPLEX_STEP

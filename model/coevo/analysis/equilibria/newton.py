@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coevo.analysis.equilibria.cases import Cases
+from coevo.analysis.equilibria.cases import Cases, batches
 from coevo.arrays import Array
 
 #: Called often; may raise to cancel.
@@ -20,8 +20,6 @@ _TRAIT_STEP = 0.7
 _DENSITY_STEP = 10.0
 #: A trait that goes this many units beyond its reach is sliding down a tail.
 _ASTRAY = 12.0
-#: Entries of the Jacobians worked on together: few enough to stay in the processor's cache.
-_BATCH = 2**15
 
 
 def linearised(cases: Cases, state: Array, unknown: Array) -> tuple[Array, Array]:
@@ -43,13 +41,12 @@ def settle(
 ) -> tuple[Array, Array]:
     """Where each guess ends, and whether that is at rest. A density may end below zero."""
     state, converged = guesses.copy(), np.zeros(guesses.shape[1], bool)
-    first, batch = cases.model.first_trait, max(_BATCH // len(state) ** 2, 32)
-    active = np.arange(len(converged))
+    first, active = cases.model.first_trait, np.arange(len(converged))
     for _ in range(iterations):
         unfinished = []
-        for begin in range(0, len(active), batch):
+        for batch in batches(len(active), len(state) ** 2):
             checkpoint()
-            part = active[begin : begin + batch]
+            part = active[batch]
             these, now, sought = cases.take(part), state.take(part, axis=1), unknown.take(part, axis=1)
             slopes, residuals = linearised(these, now, sought)
             sound = np.isfinite(slopes.sum(axis=(1, 2)) + residuals.sum(axis=1))

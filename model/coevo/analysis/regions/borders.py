@@ -13,6 +13,7 @@ from coevo.arrays import Array
 KINDS = ("invasion", "Hopf", "fold", "branch point", "lost")
 #: Each of two passes cuts the stretch into so many parts.
 _PARTS = 6
+_ATTEMPTS = 4
 #: A state that moves by more than this share of its size in one part has jumped to another branch.
 _JUMP = 0.4
 #: Within a part of a fold, the determinant is under √½ of what it was a part earlier. This leaves some room.
@@ -52,23 +53,35 @@ def crossings(survey: Survey) -> Crossings:
 
     fewer = count(targets) < count(stable.case[sources])
     rests, targets = stable.take(sources[fewer]), targets[fewer]
-    ends, edges = (survey.point(rests.case), survey.point(targets)), np.arange(len(rests))
-    state, low, width = rests.state, np.zeros(len(rests)), 1.0
+    ends = np.array([survey.point(rests.case), survey.point(targets)])
+    state, share, kind = rests.state.copy(), np.zeros(len(rests)), np.full(len(rests), KINDS[-1], object)
+    # A state that changes quickly may be lost short of its border, and is taken up again from there.
+    for _ in range(_ATTEMPTS):
+        if (lost := np.flatnonzero(kind == KINDS[-1])).size:
+            state[:, lost], share[lost], kind[lost] = _locate(
+                survey, ends[:, :, lost], state[:, lost], share[lost]
+            )
+    return Crossings(
+        rests.case, targets, rests.present, share + (1 - share) / (2 * _PARTS**2), kind.astype(str)
+    )
+
+
+def _locate(survey: Survey, ends: Array, state: Array, low: Array) -> tuple[Array, Array, Array]:
+    """From a share `low` of the way along each edge: the last stable state, its share, and what follows."""
+    edges, width = np.arange(len(low)), 1 - low
     for parts in (np.arange(_PARTS + 1), np.arange(-1, _PARTS + 1)):
-        width /= _PARTS
-        probes = _probe(survey, ends, state, low[:, None] + width * parts)
+        width = width / _PARTS
+        probes = _probe(survey, ends, state, low[:, None] + width[:, None] * parts)
         holds = (probes.converged & ~probes.invaded & (probes.leading.real < 0)) | (parts <= 0)
         beyond = np.where(holds.all(axis=1), len(parts) - 1, holds.argmin(axis=1))
         state, low = probes.state[:, edges, beyond - 1], low + width * parts[beyond - 1]
     folding = probes.size[edges, beyond - 1] - probes.size[edges, beyond - 2] < np.log(_FOLDING)
     converged, invaded, leading = (array[edges, beyond] for array in probes[1:4])
     signs = [converged & invaded, converged & (leading.imag != 0), ~converged & folding, converged]
-    kind = np.select(signs, KINDS[:-1], KINDS[-1])
-    kind[holds.all(axis=1)] = KINDS[-1]
-    return Crossings(rests.case, targets, rests.present, low + width / 2, kind)
+    return state, low, np.where(holds.all(axis=1), KINDS[-1], np.select(signs, KINDS[:-1], KINDS[-1]))
 
 
-def _probe(survey: Survey, ends: tuple[Array, Array], state: Array, shares: Array) -> _Probes:
+def _probe(survey: Survey, ends: Array, state: Array, shares: Array) -> _Probes:
     """Follow each state to these shares of the way along its edge."""
     point = ends[0][:, :, None] * (1 - shares) + ends[1][:, :, None] * shares
     cases = Cases.of(survey.model, survey.values_at(point.reshape(2, -1)))

@@ -64,17 +64,14 @@ def charts(
 ) -> Iterator[Chart]:
     """Ever finer charts, the last of which has the whole axes."""
     survey, seeds = Survey(at_last(scenario), x, y, checkpoint), None
-    grids = survey.grids()
-    while True:
+    grids, first = survey.grids(), survey.cells.size
+    while not survey.done:
         with np.errstate(all="ignore"):
             next(grids)
-            seeds = survey.rests if seeds is None else seeds
-            last = survey.cells.size == len(x.values) * len(y.values)
-            chart = _charted(survey, seeds) if last or not only_last else None
+            seeds = survey.rests if seeds is None or survey.cells.size == first else seeds
+            chart = _charted(survey, seeds) if survey.done or not only_last else None
         if chart:
             yield chart
-        if last:
-            return
 
 
 def following(earlier: Chart, scenario: Scenario, x: Axis, y: Axis) -> Chart:

@@ -12,6 +12,7 @@ from coevo.analysis.equilibria import (
     Rests,
     feasible,
     perches,
+    relax,
     sample,
     settle,
     sheltered,
@@ -94,6 +95,15 @@ def surveyed(cases: Cases, rests: Rests, random: np.random.Generator, checkpoint
     return found + completed(these, remote, sampled.least(sampled.growth))[0]
 
 
+def successors(cases: Cases, state: Array, checkpoint: Checkpoint) -> Rests:
+    """The hopeful states that the flow leads to, once a few of each absent species are let in."""
+    count, start = len(cases.model.populations), np.where(cases.movable, state, cases.start)
+    start[:count] = np.maximum(start[:count], INVADER * cases.unit[:count])
+    rests = solved(cases, np.arange(state.shape[1]), relax(cases, start, checkpoint), checkpoint)
+    these = cases.take(rests.case)
+    return completed(these, rests, central(these, rests))[0]
+
+
 def continued(cases: Cases, case: Array, guesses: Array, remote: Array, checkpoint: Checkpoint) -> Rests:
     """The hopeful states that guesses from nearby cells lead to, or that take their place.
 
@@ -112,6 +122,11 @@ def continued(cases: Cases, case: Array, guesses: Array, remote: Array, checkpoi
     count = len(cases.model.populations)
     trial = np.where(followed.converged, followed.state, guesses)[:, lost]
     trial[:count] = np.maximum(trial[:count], 0)
+    # Where the state is gone altogether, each species in turn is left out.
+    species, entry = np.nonzero((trial[:count] > 0) & ~followed.converged[lost])
+    fewer = trial[:, entry]
+    fewer[species, np.arange(len(entry))] = 0
+    lost, trial = np.r_[lost, lost[entry]], np.hstack([trial, fewer])
     for may_enter in (True, False):
         rests = solved(cases, lost, trial, checkpoint)
         these, column = cases.take(rests.case), rests.case

@@ -8,7 +8,7 @@ import numpy as np
 
 from coevo.analysis.axis import Axis
 from coevo.analysis.equilibria import Cases, Checkpoint, Rests, assemble, usual_guesses
-from coevo.analysis.regions.states import REMOTE, continued, surveyed
+from coevo.analysis.regions.states import REMOTE, continued, successors, surveyed
 from coevo.arrays import Array
 from coevo.scenario import Scenario, model_of, values_of
 
@@ -16,6 +16,8 @@ from coevo.scenario import Scenario, model_of, values_of
 _FIRST_SIDE = 9
 #: What each of those cells gets of a whole search. It also gets all that its neighbours find.
 _SHARE_OF_A_SEARCH = 1 / 9
+#: Runs from random starts in each new cell of the second grid.
+_LATER_RUNS = 2
 #: Rounds of passing finds to neighbours on one grid. A region would have to be a maze to need more.
 _MOST_ROUNDS = 200
 #: Guesses worked on together, which bounds the memory used.
@@ -37,6 +39,7 @@ class Survey:
         self.rests = Rests.none(len(self.model.states))
         #: Cells that finds were still reaching when the rounds ran out.
         self.unfinished = np.empty(0, int)
+        self.done = False
 
     @property
     def cells(self) -> Array:
@@ -55,27 +58,44 @@ class Survey:
         return Cases.of(self.model, self.values_at(self.point(distinct))).take(column)
 
     def grids(self) -> Iterator["Survey"]:
-        """Itself, after each finer grid is done."""
-        self.search(self.cells.ravel(), _SHARE_OF_A_SEARCH)
-        yield self
-        searched = False
-        while len(self.rows) < len(self.y.values) or len(self.columns) < len(self.x.values):
+        """Itself, whenever there is a better picture. The last has every cell."""
+        guesses = int(_SHARE_OF_A_SEARCH * usual_guesses(self.model)) + 1
+        costly, first = self.model.effort > 1, self.cells.ravel()
+        if costly and first.size == _FIRST_SIDE**2:
+            early = self.cells[::4, ::4].ravel()
+            self.search(early, guesses, (guesses + 1) // 2)
+            yield self
+            first = np.setdiff1d(first, early)
+        self.search(first, guesses, (guesses + 1) // 2)
+        while True:
+            if len(self.model.populations) > 2:
+                self.succeed()
+            self.done = self.cells.size == len(self.x.values) * len(self.y.values)
+            yield self
+            if self.done:
+                return
             old = self.cells
             self.refine()
-            # A second, lighter search, for regions that fell between the first cells.
-            if not searched and self.model.effort > 1:
-                self.search(np.setdiff1d(self.cells, old), _SHARE_OF_A_SEARCH / 8)
-            searched = True
-            yield self
+            # For regions that fell between the first cells.
+            if costly and max(old.shape) <= _FIRST_SIDE:
+                self.search(np.setdiff1d(self.cells, old), 0, _LATER_RUNS)
 
-    def search(self, cells: Array, share: float) -> None:
-        cases, guesses = self.cases(cells), int(share * usual_guesses(self.model)) + 1
-        found = assemble(
-            cases, guesses, (guesses + 1) // 2, min(self.model.effort, 2), self.random, self.checkpoint
-        )
+    def search(self, cells: Array, guesses: int, runs: int) -> None:
+        cases, rounds = self.cases(cells), min(self.model.effort, 2, guesses)
+        found = assemble(cases, guesses, runs, rounds, self.random, self.checkpoint)
         found = surveyed(cases, found, self.random, self.checkpoint)
         found.case[:] = cells[found.case]
         self.spread(self.add(found))
+
+    def succeed(self) -> None:
+        """Where a stable state is lost and nothing is known to replace it, see where the flow goes."""
+        stable = self.rests.take(self.rests.growth < 0)
+        sources, cells = self.lonely(stable, np.arange(len(stable)))
+        open_ = ~np.isin(cells, stable.case[stable.present < REMOTE])
+        if open_.any():
+            found = successors(self.cases(cells[open_]), stable.state[:, sources[open_]], self.checkpoint)
+            found.case[:] = cells[open_][found.case]
+            self.spread(self.add(found))
 
     def carry_over(self, earlier: Rests) -> None:
         """In place of a search: start from the rests of the same grid at other values nearby."""

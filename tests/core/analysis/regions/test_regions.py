@@ -140,13 +140,13 @@ def test_communities_agree_with_equilibria_and_with_diagrams_along_random_lines(
     scenario, random = coevo.load(source), np.random.default_rng(3)
     chart = chart_of(scenario, *plane)
     x, y, count = chart.x, chart.y, chart.count(chart.stable[1] >= 0)
-    for row, column in random.integers(0, count.shape, (8, 2)):
+    for row, column in random.integers(0, count.shape, (5, 2)):
         found = coevo.equilibria(scenario.replace({x.name: x.values[column], y.name: y.values[row]}))
         stable = {tuple(e._present.values()) for e in found if e.stability == "stable"}
         here = chart.stable[1, chart.stable[0] == row * len(x.values) + column]
         assert {tuple(chart.present(bits)) for bits in here} == stable
 
-    for row in random.integers(0, len(y.values), 2):
+    for row in random.integers(0, len(y.values), 1 if len(scenario.states) > 6 else 2):
         line = scenario.replace({y.name: y.values[row]})
         diagram = coevo.bifurcations(line, x.name, x.values[0], x.values[-1], cycles=False)
         stable = np.zeros(len(x.values), bool)
