@@ -83,4 +83,4 @@ def sheltered(cases: Cases, state: Array, found: Perches) -> tuple[Array, Array]
     lowest = peaks[np.unique(found.column[peaks] * len(state) + found.trait[peaks], return_index=True)[1]]
     placed[found.trait[lowest], found.column[lowest]] = found.place[lowest]
     waiting[found.trait[lowest], found.column[lowest]] = False
-    return placed, ~waiting.any(axis=0)
+    return placed, waiting.sum(axis=0) == 0

@@ -39,6 +39,6 @@ def spectrum(cases: Cases, state: Array, free: Array) -> tuple[Array, Array]:
     jacobians = slopes.transpose(2, 0, 1)
     free = free + (~cases.movable | flat_traits(cases, state, jacobians)).sum(axis=0)
     sound = np.isfinite(jacobians).all(axis=(1, 2))
-    eigenvalues, leading = np.full(state.T.shape, np.nan, complex), np.full(len(sound), np.nan, complex)
+    eigenvalues, leading = np.full(state.T.shape, np.nan + 0j), np.full(len(free), np.nan + 0j)
     eigenvalues[sound], leading[sound] = spectra(jacobians[sound], free[sound])
     return eigenvalues, leading

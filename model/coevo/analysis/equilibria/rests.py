@@ -142,7 +142,7 @@ def tabulate(cases: Cases, case: Array, state: Array) -> tuple[Rests, Array]:
     """The real rests among converged states, and their columns. `cases` has a column for each state."""
     unknown, scale = cases.residents(state), cases.scale(state)
     slopes = linearised(cases, state, unknown)[0]
-    real = np.isfinite(slopes).all(axis=(1, 2))
+    real: Array = np.isfinite(slopes.sum(axis=(1, 2)))
     free, mark = np.zeros(len(case), int), np.where(unknown, state, 0)
     if (odd := np.flatnonzero(real & (np.abs(np.linalg.det(slopes)) < _REGULAR))).size:
         found = families(cases.take(odd), state[:, odd], slopes[odd])
