@@ -1,14 +1,26 @@
-"""Words that the views of equilibria and regions share."""
+"""What the views of equilibria and regions share."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
 from coevo import Scenario
+from coevo.analysis.equilibria import equilibria
+from coevo.analysis.stability import Equilibrium
 from coevo.equations import Model
-from coevo.scenario import after_events, names_of, values_of
+from coevo.scenario import after_events, model_of, names_of, values_of
 from coevo_app.figures.style import state_name
+from coevo_app.page import results
 from coevo_app.page.words import listing
+from coevo_app.ui.page import Page
+
+
+def plane_equilibria(page: Page) -> list[Equilibrium]:
+    """With two states a search fits in a frame, so views need not wait for the end of a drag."""
+    found = results.found(page)
+    if found.ready or model_of(page.scenario).effort > 1:
+        return found.equilibria
+    return page.cached("plane equilibria", page.scenario, lambda: equilibria(page.scenario))
 
 
 def after_events_note(scenario: Scenario) -> str:

@@ -173,6 +173,7 @@ def test_a_damaged_link_falls_back(junk):
     ],
     ids=["both traits", "predator trait", "prey trait", "no trait"],
 )
+@pytest.mark.slow
 def test_every_tab_opens_for_a_model_of_ones_own(attack):
     model, known = coevo.define_model("mine", attack=attack, nodes=8), coevo.load("arms-race")
     values = {p.name: 0.1 if p.group == "traits" else known[p.name] for p in model.parameters}
@@ -189,6 +190,7 @@ def typed(text, parameters, **start):
     return coevo.Scenario(coevo.model_from_text(text), parameters, start, 10)
 
 
+@pytest.mark.slow
 def test_nullclines_have_every_branch_and_no_pole():
     scenario = typed("x' = x^2 - 1\ny' = y - 1/x", {}, x=0.5, y=-2)
     with Offline(scenario.replace(t_end=0.5)) as page:
@@ -205,10 +207,13 @@ def test_local_stability_offers_each_equilibrium_of_a_typed_model():
         assert "Unstable focus" in page.settled().text
         assert float(page.act("linearise", "N").find("matrix:J_11").attributes["value"]) == -0.8
         assert float(page.act("linearise", "N:2").find("matrix:J_11").attributes["value"]) == 0.16
+        page.act("A", 0.3, drag=True)
+        a = page.page.scenario["A"]
+        assert float(page.find("matrix:J_11").attributes["value"]) == pytest.approx(a * (1 - a), rel=1e-5)
 
 
 def test_the_table_says_peak_or_trough_and_when_it_holds():
-    scenario = coevo.load("trait-competition").replace(events=[{"time": 5, "set": {"m": 0.6}}])
+    scenario = coevo.load("trait-competition").replace(names=None, events=[{"time": 5, "set": {"m": 0.6}}])
     with Offline(scenario, tab="equilibria") as page:
         assert (
             "3.\u00a0coexistencestableN: 0.6P: 0.4x of N: 0y of P: 0x of N: troughy of P: peak"
@@ -224,6 +229,7 @@ def hopf_points(page):
     return curve["x"][np.isfinite(curve["x"])], curve["y"][np.isfinite(curve["x"])]
 
 
+@pytest.mark.slow
 def test_the_regions_of_a_typed_model_follow_a_drag_and_a_click():
     with Offline("rosenzweig-macarthur", **{"regions-x": "K", "regions-y": "m"}) as page:
         capacity, m = hopf_points(page.settled())

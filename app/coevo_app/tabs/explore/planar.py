@@ -11,7 +11,7 @@ from coevo_app.figures import plane as drawing
 from coevo_app.figures.plane import Window, plane_axes
 from coevo_app.figures.style import extent, state_name
 from coevo_app.page import comparison, results
-from coevo_app.page.resting import after_events_note, does
+from coevo_app.page.resting import after_events_note, does, plane_equilibria
 from coevo_app.page.timeline import moment
 from coevo_app.page.words import listing, number
 from coevo_app.ui.controls import button
@@ -84,7 +84,7 @@ def _window(page: Page, runs: list[Run], equilibria: list[Equilibrium]) -> Windo
 
 def plane(page: Page) -> Node:
     scenario, model, run = page.scenario, model_of(page.scenario), results.drawn(page).run
-    others, equilibria = orbits(page), results.found(page).equilibria
+    others, equilibria = orbits(page), plane_equilibria(page)
     window, border = _window(page, [run, *others], equilibria), None
     if competition.applies(scenario):
         border = competition.separatrix(after_events(scenario), (window.right, window.top))

@@ -13,7 +13,7 @@ from coevo.scenario import model_of
 from coevo_app.figures import style
 from coevo_app.figures.plane import plane_axes
 from coevo_app.page import results
-from coevo_app.page.resting import after_events_note, residents
+from coevo_app.page.resting import after_events_note, plane_equilibria, residents
 from coevo_app.page.words import eigenvalue_list, number
 from coevo_app.tabs.local_stability import figures as drawing
 from coevo_app.ui.controls import number_field, progress, select, slider
@@ -60,7 +60,7 @@ def _order(scenario: Scenario) -> list[int]:
 
 
 def _subject(page: Page) -> _Subject:
-    order, found = _order(page.scenario), results.found(page).equilibria
+    order, found = _order(page.scenario), plane_equilibria(page)
     # Named by who is present, so that the choice holds as others come and go.
     by_name: dict[str, Equilibrium] = {}
     for e in reversed(found):
@@ -103,7 +103,7 @@ def _response(page: Page, subject: _Subject) -> Response:
         return Response(time, subject.linear.solution(push, time), np.full((2, len(time)), np.nan))
     scenario, order = page.scenario, _order(page.scenario)
     # An absent species is measured against what it reaches elsewhere.
-    elsewhere = [max(abs(e.state[name]) for e in results.found(page).equilibria) for name in scenario.states]
+    elsewhere = [max(abs(e.state[name]) for e in plane_equilibria(page)) for name in scenario.states]
     units = np.array(
         [abs(here) or there or 1 for here, there in zip(equilibrium.state.values(), elsewhere, strict=True)]
     )
@@ -247,7 +247,7 @@ def portrait(page: Page) -> Node:
 
 
 def local_stability_tab(page: Page) -> Node:
-    if (found := results.found(page)).search and not found.ready:
+    if (found := results.found(page)).search and not found.ready and not plane_equilibria(page):
         return h("div", progress(page, found.search, "Searching for equilibria"))
     parts = (part(page) for part in (working, trace_determinant, perturbation, portrait))
     return h(".stack", _verdict(page, _subject(page)), h(".plots", parts))

@@ -58,6 +58,7 @@ def test_lotka_volterra_cases(changes, expected):
     assert_at_rest(scenario, found)
 
 
+@pytest.mark.slow
 def test_the_conserved_quantity_holds_for_a_thousand_cycles(engine):
     run = coevo.simulate(CLASSICAL.replace(t_end=1000.5 * EXPECTED["lotka-volterra"]["period"]), 10_001)
     assert np.sum((run["prey_1"][:-1] < 33) & (run["prey_1"][1:] >= 33)) >= 1000
@@ -102,6 +103,7 @@ def test_a_tie_that_rounding_hides_is_still_a_tie():
     assert competition.regime(RIVALS.replace(K=[0.3, 3], alpha_12=0.1, alpha_21=10)) == "neutral-coexistence"
 
 
+@pytest.mark.slow
 @given(st.floats(0.02, 1.5), st.floats(1.3, 2.5), st.floats(0.85, 2.5))
 def test_the_separatrix_divides_the_winners(r_1, alpha_12, alpha_21):
     scenario = RIVALS.replace({"r[1]": r_1}, alpha_12=alpha_12, alpha_21=alpha_21, t_end=50_000)
@@ -164,7 +166,7 @@ def test_a_bad_matrix_is_refused(matrix):
         Linear.of(matrix)
 
 
-def test_the_linear_error_is_of_second_order(engine):
+def test_the_linear_error_is_of_second_order():
     scenario = CLASSICAL.replace(K=100)
     equilibrium = coevo.equilibria(scenario)[-1]
     responses = [respond(scenario, equilibrium, np.array([size, size])) for size in (0.1, 0.01)]
