@@ -1,9 +1,6 @@
 """Models as text: what each form means, against formulas written by hand."""
 
 import math
-import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -12,6 +9,7 @@ import coevo
 from coevo import InputError, Scenario, model_from_text
 from coevo.scenario import cautions, model_of, start_of, values_of, with_clock_advanced
 from coevo.scenario.file import dumps, loads
+from support.workers import assert_runs_alike_in_a_worker
 
 
 def scenario_of(text, t_end=10, **values):
@@ -265,12 +263,4 @@ def test_chosen_sliders_come_first_are_saved_and_compile_nothing_new():
 @pytest.mark.slow
 def test_a_typed_scenario_runs_in_another_process():
     scenario = coevo.load("handling-time").replace(t_end=50, events=[{"time": 9, "set": {"h": 1}}])
-    worker = (
-        "import pickle, sys, coevo; scenario = pickle.load(sys.stdin.buffer);"
-        "pickle.dump(coevo.simulate(scenario, 5, engine='scipy'), sys.stdout.buffer)"
-    )
-    done = subprocess.run([sys.executable, "-c", worker], input=pickle.dumps(scenario), capture_output=True)
-    assert not done.stderr
-    run = pickle.loads(done.stdout)
-    assert run.scenario == scenario
-    np.testing.assert_allclose(run.values, coevo.simulate(scenario, 5).values, rtol=1e-7)
+    assert_runs_alike_in_a_worker(scenario)

@@ -3,8 +3,6 @@
 import inspect
 import math
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -21,6 +19,7 @@ from coevo.equations.averaging_check import TOLERANCE
 from coevo.equations.derivative import derivative
 from coevo.integration.problem import Problem
 from coevo.own_models.individual import FUNCTIONS
+from support.workers import assert_runs_alike_in_a_worker
 
 m, n = TRAITS
 HALF = sympy.Rational(1, 2)
@@ -328,12 +327,4 @@ def test_a_model_survives_pickling_and_files(tmp_path):
     with pytest.raises(InputError, match=r"\[model\] table.*model_from_text.*load\(path, model="):
         coevo.load(tmp_path / "own.toml")
 
-    worker = (
-        "import pickle, sys, coevo; scenario = pickle.load(sys.stdin.buffer);"
-        "pickle.dump(coevo.simulate(scenario, 5, engine='scipy'), sys.stdout.buffer)"
-    )
-    done = subprocess.run([sys.executable, "-c", worker], input=pickle.dumps(scenario), capture_output=True)
-    assert not done.stderr
-    run = pickle.loads(done.stdout)
-    assert run.scenario == scenario
-    np.testing.assert_allclose(run.values, coevo.simulate(scenario, 5).values, rtol=1e-7)
+    assert_runs_alike_in_a_worker(scenario)
