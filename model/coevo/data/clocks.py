@@ -159,9 +159,9 @@ def _unnamed(columns: list[Column], hinted: list[Column]) -> Column:
     ordered = [column for column in columns if _advances(column)]
     numeric = [column for column in columns if len(_steps(column))]
     for k, column in enumerate(ordered):
-        later = [other for other in ordered[k + 1 :] if _is_even(other) or _rough(other)[0] == 0]
+        later = [other for other in ordered[k + 1 :] if _is_even(other) or _first(other) == 0]
         if numbers_rows(column):
-            later += [other for other in ordered[k + 1 :] if _rough(column)[0] == 1 and _rises(other)]
+            later += [other for other in ordered[k + 1 :] if _first(column) == 1 and _rises(other)]
         elif not (_is_label(column) or (len(column.cells) > 3 and _counts_up(column))):
             # A later column may be counts that happen to grow, so it must look like a clock.
             if _is_even(column) or all(map(_is_label, numeric[: numeric.index(column)])):
@@ -192,7 +192,7 @@ def numbers_rows(column: Column) -> bool:
 
 
 def _counts_up(column: Column) -> bool:
-    return _rough(column)[0] in (0, 1) and bool(np.all(_steps(column) == 1))
+    return _first(column) in (0, 1) and bool(np.all(_steps(column) == 1))
 
 
 def _is_label(column: Column) -> bool:
@@ -209,6 +209,10 @@ def _rough(column: Column) -> Array:
     found = [next((n for n in readings(cell) if n is not None), None) for cell in dates.unlabelled(cells)]
     numbers = [number for number in found if number is not None and abs(number) < 1e300]
     return np.array(numbers if 2 * len(numbers) > len(cells) else [])
+
+
+def _first(column: Column) -> float | None:
+    return next(iter(_rough(column)), None)
 
 
 def _steps(column: Column) -> Array:

@@ -75,6 +75,7 @@ def test_a_guessed_time_is_said_with_the_result(cli):
     assert "a guess" not in "".join(cli(*arguments, "--time", "sampling_day")[1:])
 
 
+@pytest.mark.slow
 def test_an_open_choice_is_listed_or_asked(cli, monkeypatch):
     arguments = (
         "fit",

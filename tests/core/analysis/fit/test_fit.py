@@ -44,6 +44,7 @@ def test_the_example_gives_back_its_true_values(engine):
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.slow
 def test_the_answer_does_not_depend_on_a_good_guess(seed):
     data, factors = coevo.read_data("example"), 10 ** np.random.default_rng(seed).uniform(-1, 1, 6)
     guess = LOTKA.replace({n: LOTKA[n] * factor for n, factor in zip(EXAMPLE_TRUTH, factors, strict=True)})
@@ -69,6 +70,7 @@ def test_traits_and_signed_values_can_be_fitted():
     assert result.values == pytest.approx({"theta": -0.05, "prey_trait_1": -0.2}, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_each_species_gets_its_own_value_and_zero_can_be_left_or_reached():
     truth = coevo.load("competition-coexistence").replace(alpha_21=0)
     data, columns = simulated(truth, np.arange(30), truth.states, 0)
@@ -86,6 +88,7 @@ def test_an_absent_capacity_can_be_fitted_in_any_unit(unit, scale):
     assert result.warnings == ()
 
 
+@pytest.mark.slow
 def test_a_warning_names_the_values_that_the_data_cannot_tell_apart(engine):
     # The prey feel only alpha * M, and M grows only by e * alpha.
     data, columns = simulated(LOTKA, np.arange(25), ["prey_1"], 0.02)
@@ -164,6 +167,7 @@ def test_a_comma_inside_an_entry_does_not_split_it():
     assert split_names("r, alpha[1,2],d[2] prey_1") == ["r", "alpha[1,2]", "d[2]", "prey_1"]
 
 
+@pytest.mark.slow
 def test_lynx_and_hare(engine):
     data = coevo.read_data(public_data("hudson-bay-lynx-hare.csv"))
     result = coevo.fit(LOTKA, data, {"Lynx": "predator_1", "Hare": "prey_1"}, EVERYTHING)
