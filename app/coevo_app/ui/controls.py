@@ -13,6 +13,8 @@ from coevo_app.ui.nodes import Child, Node, h, symbols
 from coevo_app.ui.page import Page, is_number
 
 _LONGEST_TEXT = 20_000
+# In characters. Menus with no label stand in tight places, such as a plot's caption on a phone.
+_SURE_TO_FIT = 20
 
 
 def refusal(page: Page, key: str) -> Node | None:
@@ -64,6 +66,8 @@ def select(
         items.append(h("optgroup", listed, label=heading) if heading else listed)
     attributes.setdefault("title", options.get(value))
     menu = h("select", items, key=key, on=handle, value=value, aria_label=label, **attributes)
+    if face is None and hide_label and any(len(text) > _SURE_TO_FIT for text in options.values()):
+        face = options.get(value, "")
     if face is not None:
         menu = h("span.faced", h("span.face", face, aria_hidden="true"), menu)
     return menu if hide_label else h("label.field", h("span", label), menu)
