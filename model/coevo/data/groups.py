@@ -89,7 +89,7 @@ def _is_grid(label: Label, moments: Array) -> bool:
 
 def _restarts(label: Label, times: Array) -> bool:
     """Whether the label changes just where the times begin again."""
-    return _in_blocks(label) and np.array_equal(np.diff(label.codes) != 0, np.diff(times) < 0)
+    return _in_blocks(label) and np.array_equal(np.diff(label.codes) != 0, times[1:] < times[:-1])
 
 
 def _is_numbering(label: Label, moments: Array) -> bool:

@@ -169,7 +169,7 @@ def _data(sheet: Sheet, asked: Choices, notes: list[str]) -> Data:
         raise InputError(" ".join(["The data file has no column of counts.", *notes[-1:], table.LAYOUT]))
     if time.min() == time.max():
         raise InputError(f"The data file has only one time under {quoted(used[0])}. Give at least two.")
-    if np.any(np.diff(time) < 0) and not labels:
+    if np.any(time[1:] < time[:-1]) and not labels:
         notes.append("The rows were not in order of time, and have been sorted.")
     if any(len(np.unique(seen := time[~np.isnan(values)])) < len(seen) for values in series.values()):
         notes.append(f"Some times under {quoted(used[0])} repeat; those rows count as replicates.")

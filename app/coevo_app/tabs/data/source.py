@@ -188,8 +188,8 @@ def doubt(page: Page, source: Source, data: Data) -> Node | None:
     reading = reading_of(data)
     if not reading.guess:
         return None
-    confirm = button("data-confirm", "That is right", lambda: _confirm(page, source, reading.time))
-    advice = h("span.screen-only", " You can choose another under Time. ", confirm)
+    confirm = button("data-confirm", "Keep it", lambda: _confirm(page, source, reading.time))
+    advice = h("span.screen-only", " Choose another under Time, or: ", confirm)
     return h("p.warning", reading.guess, None if source.choices.time else advice)
 
 

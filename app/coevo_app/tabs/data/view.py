@@ -101,10 +101,10 @@ def _plots(page: Page, data: Data, matches: dict[str, str], offered: Fit | None)
         if not part:
             continue
         figure = figures.overlay(data, part, live.run, fitted=fitted, log=page.flag("data-log"))
-        title += " and best fit (dashed)" if fitted else " and model"
+        title += " and best fit" if fitted else " and model"
         tools = view_checkbox(page, "data-log", "log scale") if name == "data" else None
         stopped = None if live.job and live.job.pending else live.stopped
-        hint = stopped or ("The faint curves are the sliders' values." if fitted else "")
+        hint = stopped or ("Dashed: the best fit. Faint: the sliders' values." if fitted else "")
         panels.append(
             plot(page, name, title, figure, _summary(data, part, fitted or live.run), tools=tools, hint=hint)
         )

@@ -8,7 +8,7 @@ import numpy as np
 from coevo.arrays import Array
 from coevo.data import Data, names, reading_of
 from coevo.equations import Model
-from coevo.scenario import Scenario, model_of
+from coevo.scenario import Scenario, model_of, names_of
 
 _MOST_COLUMNS = 40
 _EATERS = re.compile(
@@ -30,6 +30,9 @@ def guess_columns(scenario: Scenario, data: Data) -> dict[str, str]:
         left = [state for state in states if state not in found.values()]
         found.update(zip([column for column in these if column not in found], left, strict=False))
 
+    for state in model.shown:
+        if words := _bare(names_of(scenario).get(state, "")).lower():
+            match([column for column in columns if _bare(column).lower() == words], [state])
     for spell in (str, str.lower):
         for state in model.shown:
             match([column for column in columns if spell(_bare(column)) == spell(state)], [state])

@@ -258,6 +258,7 @@ def test_nothing_is_suggested_for_noise():
         ("rosenzweig-macarthur", "Lynx pelts,Hare (thousands)", "lynx hare"),
         ("rosenzweig-macarthur", "Didinium,Paramecium", "lynx hare"),
         ("chemostat", "b,n,algae", "b n c"),
+        ("crabs-and-snails", "Crabs,shell size,Snails", "predator_1 prey_trait_1 prey_1"),
         ("food-chain", "A,B,C", "x y z"),
         ("moving-optimum", "birds,x", "N x"),
     ],
