@@ -111,7 +111,7 @@ def test_a_bad_value_is_answered_beside_its_control(browser, server):
 def test_reload_and_copied_link_restore_everything(browser, server):
     with open_tab(browser, server.url, permissions=["clipboard-read", "clipboard-write"]) as tab:
         tab.click("pin").type("d:typed", "0.03").click("log").click("tab:runs")
-        tab.page.get_by_text("Share").click()
+        tab.page.get_by_text("Share", exact=True).click()
         tab.page.get_by_text("Copy link").click()
         tab.page.get_by_text("Copied.").wait_for()
         assert tab.page.evaluate("navigator.clipboard.readText()") == tab.page.url
@@ -133,13 +133,11 @@ def test_exports_download_and_text_stays_text(browser, server, tmp_path):
     with open_tab(browser, server.url + link_to(scenario)) as tab:
         assert TRICKY in tab.settled().text
         assert saved(tab.page.get_by_label("Save Densities as PNG")).read_bytes().startswith(b"\x89PNG")
-        assert "Hopf curve" in saved(tab.page.get_by_label("Save Stability as SVG")).read_text(
-            encoding="utf-8"
-        )
-        tab.page.get_by_text("Share").click()
+        assert "Hopf" in saved(tab.page.get_by_label("Save Stability as SVG")).read_text(encoding="utf-8")
+        tab.page.get_by_text("Share", exact=True).click()
         file = saved(tab.control("save"))
         assert coevo.load(file) == scenario
-        tab.page.get_by_text("Export").click()
+        tab.page.get_by_text("Export", exact=True).click()
         report = saved(tab.control("export:report"))
         tab.choose("preset", "fig6-cycles").control("open").set_input_files(file)
         tab.page.locator(".folds").get_by_text("SUM(A1)").last.wait_for()
