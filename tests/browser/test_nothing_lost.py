@@ -68,6 +68,8 @@ def test_no_menu_cuts_its_text_short(browser, server, size):
 
 def test_on_a_phone_any_slider_and_any_plot_are_on_screen_together(browser, server):
     with open_tab(browser, server.url, PHONE) as tab:
+        first = tab.control("plot:densities").bounding_box()
+        assert first["y"] + first["height"] <= tab.page.locator(".side").bounding_box()["y"]
         tab.page.get_by_text("Ecology").click()
         for slider, plot in (("speed_ratio", "densities"), ("K", "regions")):
             tab.control(f"plot:{plot}").evaluate("plot => plot.scrollIntoView({block: 'end'})")
