@@ -6,6 +6,7 @@ from support.pages import link_to, open_tab
 from support.servers import voila_server
 
 
+@pytest.mark.slow
 def test_adding_an_orbit_and_typing_a_matrix(browser):
     with voila_server() as server, open_tab(browser, server.url + link_to("competition-priority")) as tab:
         tab.click_plot("phase", 60, 60)

@@ -20,13 +20,13 @@ REGIMES = {
     "unstable-coexistence": ("no stable state", style.ORANGE),
     "none-stable": ("no stable state", style.ORANGE),
     "exclusion": ("exclusion", style.PURPLE),
-    "extinction": ("only extinction is stable", style.INK),
+    "extinction": ("only extinction is stable", style.BROWN),
     "unknown": ("unknown", style.GREY),
     "species-1-wins": ("species 1 wins", style.BLUE),
     "species-2-wins": ("species 2 wins", style.ORANGE),
     "priority-effect": ("priority effect", style.PURPLE),
 }
-_PARTIAL_COLOURS = (style.BLUE, style.BROWN, style.INDIGO, style.SKY, style.RED)
+_PARTIAL_COLOURS = (style.BLUE, style.INK, style.INDIGO, style.SKY, style.RED)
 #: Each kind of border's name, dash and width.
 _BORDERS = {
     "Hopf": ("Hopf curve", "solid", 2),
@@ -156,6 +156,8 @@ def regions(
         name="you are here",
         live=live.here(*names),
     )
+    # A second row of legend would squeeze the plot.
+    point["showlegend"] = sum(trace["showlegend"] for trace in traces) < 2
     return style.figure([*traces, point], x | {"showgrid": False}, y | {"showgrid": False})
 
 

@@ -15,13 +15,15 @@ from coevo.scenario import model_of, names_of, values_of
 from coevo_app.figures import regions as drawing
 from coevo_app.figures.lettering import RASTER
 from coevo_app.page.resting import does, residents
-from coevo_app.ui.controls import progress
+from coevo_app.ui.controls import button, progress
 from coevo_app.ui.jobs import Job
-from coevo_app.ui.nodes import Node
+from coevo_app.ui.nodes import Node, h
 from coevo_app.ui.page import Page
 
 #: A chart that takes more seconds than this to follow a drag waits for the end of it.
 _LONGEST_FRAME = 0.25
+#: That of four predators on four prey, whose regions take about a quarter of a minute.
+_MOST_EFFORT_UNASKED = 16
 
 
 class Side(NamedTuple):
@@ -97,6 +99,11 @@ def backdrop_of(page: Page, x: Side, y: Side) -> tuple[drawing.Backdrop, Node | 
     names = tuple(names_of(scenario).items())
     if has_closed_form(scenario, x.name, y.name):
         return page.cached("regions", (_plane(scenario, x, y), names), exact), None
+    if model.effort > _MOST_EFFORT_UNASKED and page.memory.get("regions asked") is not model:
+        ask = button("regions:find", "Find the regions", lambda: page.memory.update({"regions asked": model}))
+        return drawing.Backdrop(across, up, [], {}), h(
+            ".progress", "A model this large can take minutes.", ask
+        )
     chart, job, stale = _chart(page, x, y)
     status = progress(page, job, "Finding the regions") if stale or not (job.pending or job.result) else None
     if chart is None:

@@ -111,7 +111,9 @@ def regions(page: Page, swap: Child = None) -> Node:
     ]
     figure = drawing.regions(backdrop, axes[0], axes[1], here, (x.name, y.name))
     contours = pairwise.applies(scenario) and has_closed_form(scenario, x.name, y.name)
-    hint = after_events_note(scenario) + "Thin lines: how stable. " * contours + "Click or drag to move."
+    hint = (
+        after_events_note(scenario) + "Thin lines: how stable. " * contours + "Click or drag to move the ◆."
+    )
     node = plot(page, "regions", "Stability", figure, summary, tools=tools, pick=pick, drag=True, hint=hint)
     if status:
         # In the hint's place, so that the plot does not jump.

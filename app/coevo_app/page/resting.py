@@ -18,7 +18,7 @@ from coevo_app.ui.page import Page
 def plane_equilibria(page: Page) -> list[Equilibrium]:
     """With two states a search fits in a frame, so views need not wait for the end of a drag."""
     found = results.found(page)
-    if found.ready or model_of(page.scenario).effort > 1:
+    if found.ready or model_of(page.scenario).effort > 2:
         return found.equilibria
     return page.cached("plane equilibria", page.scenario, lambda: equilibria(page.scenario))
 

@@ -253,3 +253,11 @@ def test_a_name_makes_way_for_the_present_point():
         usual = place()
         page.act("plot:regions", usual.tolist())
         assert (np.abs(place() - usual) > [0.04, 0.12]).any()
+
+
+@pytest.mark.slow
+def test_a_costly_model_waits_to_be_asked_for_its_regions(monkeypatch):
+    monkeypatch.setattr("coevo_app.page.charting._MOST_EFFORT_UNASKED", 0)
+    with Offline("rosenzweig-macarthur") as page:
+        assert not traces(page.settled(), "regions", name="Hopf curve")
+        assert traces(page.act("regions:find").settled(), "regions", name="Hopf curve")

@@ -63,11 +63,6 @@ class Community:
         gains = self.efficiency * self.attack(traits) * prey
         return (gains * (self.best - traits) / self.variance).sum(axis=0)
 
-    def curvature(self, traits: Array, prey: Array) -> Array:
-        """∂²W/∂m², which is also 2 ∂W/∂σ². Selection is disruptive where it is positive."""
-        gains = self.efficiency * self.attack(traits) * prey
-        return (gains * ((self.best - traits) ** 2 / self.variance - 1) / self.variance).sum(axis=0)
-
     def frozen(self, traits: Array) -> Array:
         """The seven equilibria at each frozen trait, feasible or not: shape (7, densities, traits)."""
         attack = self.attack(traits)

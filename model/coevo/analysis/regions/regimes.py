@@ -77,9 +77,7 @@ def criteria(scenario: Scenario, x: Axis, y: Axis) -> Criteria:
     """The criteria on a grid of shape (y, x), for a scenario that `has_closed_form`."""
     scenario = at_last(scenario)
     closed_form = _closed_form(scenario)
-    if closed_form is None:
-        blank = np.full((len(y.values), len(x.values)), np.nan)
-        return Criteria(blank, blank, _PAIR)
+    assert closed_form is not None
     values = model_of(scenario).vary(values_of(scenario), {x.name: x.values, y.name: y.values[:, None]})
     with np.errstate(all="ignore"):
         return closed_form(scenario, values)

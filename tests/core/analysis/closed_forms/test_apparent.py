@@ -132,11 +132,11 @@ def test_b10_is_not_necessary_for_coexistence():
 
 
 def test_disruptive_selection_follows_b13():
-    compound, community = Compound.of(LEFT), Community.of(LEFT)
+    compound = Compound.of(LEFT)
     states = np.array([list(found.state.values()) for found in interior(LEFT)]).T
     z, q = compound.scaled(states[3]), compound.q[0]
     expected = 0.5 * (compound.offset**2 - q - z**2) / (0.2**2 * q**2)
-    np.testing.assert_allclose(community.curvature(states[3], states[1:3]), expected)
+    np.testing.assert_allclose([found.curvature["predator_trait_1"] for found in interior(LEFT)], expected)
     assert (expected > 0).tolist() == [False, True, True, True, False]
 
 

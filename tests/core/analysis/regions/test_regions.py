@@ -156,3 +156,29 @@ def test_communities_agree_with_equilibria_and_with_diagrams_along_random_lines(
                 if stability == "stable":
                     stable |= (x.values >= along.min() - 1e-9) & (x.values <= along.max() + 1e-9)
         np.testing.assert_array_equal(count[row] > 0, stable)
+
+
+AWKWARD = [
+    "N' = a + b",
+    "N' = 0*N + a - b",
+    "N' = N*(a - b)",
+    "N' = a*log(N) - b",
+    "N' = a*sin(N) - b*N",
+    "N' = N*(a - sqrt(N))/(N - b)",
+    "N' = -a*N*I + b*I\nI' = a*N*I - b*I",
+    "N' = N*(a - I)\nI' = I*(N - b)",
+    "N' = N*(a + b*I - N)\nI evolves in N, genetic sd 0.1",
+    "N' = N*(a*exp(-I^2) - N)\nI evolves in N, genetic sd b",
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("text", AWKWARD)
+def test_awkward_equations_agree_with_their_equilibria(text):
+    start = {"N": 0.7, "I": 0.3} if "I" in text else {"N": 0.7}
+    scenario = coevo.Scenario(coevo.model_from_text(text), {"a": 1, "b": 0.5}, start, 1)
+    found = coevo.regions(scenario, ("a", 0.2, 2, 12), ("b", 0, 0.6, 3))
+    for row, column in ((0, 0), (1, 5), (2, 11)):
+        rests = coevo.equilibria(scenario.replace(a=found.x.values[column], b=found.y.values[row]))
+        stable = any(e.stability == "stable" for e in rests)
+        assert (found.regime[row, column] not in ("none-stable", "unknown")) == stable
