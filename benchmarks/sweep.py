@@ -107,7 +107,7 @@ def classification():
 
 def scaling(seconds_classified):
     """Ten times the cells. Memory is traced in runs of its own, since tracing is slow."""
-    sides = (32, 101)
+    sides = (48, 152)
     runs = {side: partial(coevo.sweep, BASE, *plane(side), classify=False) for side in sides}
     small, large = median_seconds(runs, rounds=3, repeats=1).values()
     report("Time for 10 times the cells", large / small, at_most=12)
@@ -125,11 +125,11 @@ def scaling(seconds_classified):
     report("Working memory for 10 times the cells", beyond[1] / beyond[0], at_most=1.25)
 
 
-def without_heyoka(seconds_with):
+def on_scipy(seconds_with):
     os.environ["COEVO_ENGINE"] = "scipy"
     result, seconds = timed(lambda: coevo.sweep(BASE, *plane(5)))
     cell, side = seconds / result.kind.size, default_side(BASE)
-    print(f"Without heyoka: {cell:.3g} s a cell, {cell / (seconds_with / SIDE**2):.3g} times as long")
+    print(f"On SciPy: {cell:.3g} s a cell, {cell / (seconds_with / SIDE**2):.3g} times as long")
     print(f"  {result}\n  Its default map has {side} × {side} cells; those near the Hopf curve take longer")
 
 
@@ -137,4 +137,4 @@ if __name__ == "__main__":
     speed()
     seconds = classification()
     scaling(seconds)
-    without_heyoka(seconds)
+    on_scipy(seconds)

@@ -5,6 +5,7 @@ import pytest
 from support.pages import link_to, open_tab
 
 
+@pytest.mark.slow
 def test_a_map_is_drawn_and_a_click_loads_its_cell(browser, server):
     link = link_to("competition-coexistence", tab="maps", **{"maps-size": "12", "maps-colour": "survivors"})
     with open_tab(browser, server.url + link) as tab:

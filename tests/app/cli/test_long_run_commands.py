@@ -29,6 +29,7 @@ def test_analyze_as_json(cli):
     assert outcome["period"] == pytest.approx(EXPECTED["fig8-cycle"]["period"], rel=1e-5)
 
 
+@pytest.mark.slow
 def test_analyze_says_when_the_list_comes_from_a_search(cli):
     code, out, err = cli("analyze", "generalist-to-specialist")
     assert code == 0
@@ -111,6 +112,7 @@ def test_refusals(cli, arguments, words):
     assert words in err
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_does_not_answer(cli, monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(maps, "_SECONDS_TO_CONNECT", 0.3)

@@ -45,6 +45,7 @@ def test_an_old_map_is_never_shown_for_new_values():
         assert heatmaps(page.act("K[1]", 2.5).settled())
 
 
+@pytest.mark.slow
 def test_it_is_coarse_at_first_and_can_be_cancelled():
     with Offline("fig8-cycle", tab="maps", **{"maps-size": "256"}) as page:
         page.until(lambda: heatmaps(page) and np.isfinite(heatmaps(page)[0]["z"]).all())
@@ -53,6 +54,7 @@ def test_it_is_coarse_at_first_and_can_be_cancelled():
         assert "Rough shares" in page.text
 
 
+@pytest.mark.slow
 def test_basins_in_every_colouring():
     with Offline("apparent-left", **SMALL, **{"maps-over": "starts"}) as page:
         names = {f"steady state, predator trait near {trait}" for trait in ("−0.31", "−0.085", "0.31")}
@@ -62,6 +64,7 @@ def test_basins_in_every_colouring():
             assert len(heatmaps(page.act("maps-colour", colouring))) == (colouring != "period")
 
 
+@pytest.mark.slow
 def test_basins_are_named_by_their_fate_in_colours_that_no_outcome_has():
     def keys(page):
         return {

@@ -86,7 +86,11 @@ def _chunks(result: Sweep, engine: Engine, classify: bool) -> Iterator[Array]:
         yield from (order[first : first + _SCIPY_CHUNK] for first in range(0, total, _SCIPY_CHUNK))
         return
     largest = max(_STATES_IN_A_CHUNK // len(result.scenario.states) // _LANES * _LANES, _FEWEST_CELLS)
-    # The first cells are dealt out like cards, so that each chunk gets its share of the slow ones.
+    if total > _HANDS * largest:
+        # The coarsest grid goes by itself, for a first picture at once.
+        yield order[:_FEWEST_CELLS]
+        order, total = order[_FEWEST_CELLS:], total - _FEWEST_CELLS
+    # The next cells are dealt out like cards, so that each chunk gets its share of the slow ones.
     dealt = order[: _HANDS * largest]
     hands = int(np.clip(len(dealt) // _FEWEST_CELLS, min(2, total), _HANDS))
     yield from (dealt[hand::hands] for hand in range(hands))

@@ -8,6 +8,7 @@ import coevo
 from coevo.integration import get_engine
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
 FIG8 = coevo.load("fig8-cycle")
 
 
@@ -41,6 +42,14 @@ def test_the_command_gives_the_same_map(client, cli):
     code, remote, _ = cli(*command, "--scheduler", client.scheduler.address)
     assert (code, remote) == cli(*command)[:2]
     assert code == 0
+
+
+def test_a_typed_model_and_its_events_reach_the_workers(client):
+    scenario = coevo.load("rosenzweig-macarthur").replace(events=[{"time": 20, "set": {"m": 1.5}}])
+    # At m = 1.5 the lynx persists above K = 3, and cycles above K = 7.
+    remote = coevo.sweep(scenario, ("K", 2, 8, 3), ("h", 1, 1, 1), executor=client)
+    assert remote.kind.tolist() == [["equilibrium", "equilibrium", "cycle"]]
+    assert remote.survivors["lynx"].tolist() == [[False, True, True]]
 
 
 def test_the_result_survives_a_killed_worker(client):

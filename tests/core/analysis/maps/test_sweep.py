@@ -78,6 +78,7 @@ def test_a_cell_that_diverges_leaves_its_neighbours_alone(engine):
         ("fig6-cycles", ("prey_trait", -1, 1, 2), ["cycle"]),
     ],
 )
+@pytest.mark.slow
 def test_basins_tell_attractors_apart(name, y, kinds):
     result = coevo.sweep(coevo.load(name), ("predator_trait", -0.6, 0.6, 16), y)
     numbers = np.unique(result.attractor)
@@ -86,6 +87,7 @@ def test_basins_tell_attractors_apart(name, y, kinds):
 
 
 @needs_compiled
+@pytest.mark.slow
 def test_basins_of_two_oscillations():
     scenario = coevo.load("two-attractors-small")
     result = coevo.sweep(scenario, ("predator_trait", 0.6, 0.6, 1), ("prey_trait", -0.5, 1.5, 4))
@@ -120,6 +122,7 @@ def test_an_executor_gives_the_same_result(engine):
     assert_same(pickle.loads(pickle.dumps(result)), coevo.sweep(RIVALS, *RIVALRY))
 
 
+@pytest.mark.slow
 def test_cancelling_stops_every_thread_and_blocking_holds_them(monkeypatch):
     monkeypatch.setenv("COEVO_WORKERS", "1")
     coevo.outcome(FIG8, max_steps=256)

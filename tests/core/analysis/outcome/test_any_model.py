@@ -38,6 +38,7 @@ def test_lyapunov_exponents():
         assert (found.kind, found.lyapunov) == ("chaos", pytest.approx(exponent, rel=within))
 
 
+@pytest.mark.slow
 def test_rock_paper_scissors_rests_or_slows_down_for_ever():
     scenario = coevo.load("rock-paper-scissors").replace(alpha=0.8)
     rest, loop = (coevo.outcome(scenario.replace(beta=beta)) for beta in (1.1, 1.3))

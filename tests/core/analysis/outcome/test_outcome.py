@@ -35,7 +35,10 @@ def assert_matches_reference(name):
 
 
 @needs_compiled
-@pytest.mark.parametrize("name", presets_with("outcome"))
+@pytest.mark.parametrize(
+    "name",
+    [n if n.startswith("fig") else pytest.param(n, marks=pytest.mark.slow) for n in presets_with("outcome")],
+)
 def test_reference_outcomes(name):
     assert_matches_reference(name)
 
@@ -43,6 +46,7 @@ def test_reference_outcomes(name):
 @pytest.mark.parametrize(
     "name", ["fig4-rescue", "fig6-cycles", "fig8-focus", "generalist-to-specialist", "lotka-volterra"]
 )
+@pytest.mark.slow
 def test_reference_outcomes_on_scipy(name, monkeypatch):
     monkeypatch.setenv("COEVO_ENGINE", "scipy")
     assert_matches_reference(name)
@@ -88,6 +92,7 @@ def test_neutral_cycle_against_its_first_integral(engine):
 @needs_compiled
 @settings(max_examples=25)
 @given(ratio=st.floats(0.3, 3), d=st.floats(0.02, 1), trait=st.floats(-1, 1))
+@pytest.mark.slow
 def test_model_1_follows_its_closed_forms(ratio, d, trait):
     scenario = coevo.load("arms-race").replace(speed_ratio=ratio, d=d, e=0.2, prey_trait=trait)
     found, race = coevo.outcome(scenario), coevo.arms_race(scenario)
@@ -133,6 +138,7 @@ def test_an_ignored_prey_drifts_for_ever_beside_a_pair_at_rest():
 
 
 @needs_compiled
+@pytest.mark.slow
 def test_an_arms_race_is_not_judged_before_it_meets_a_distant_prey():
     ahead = coevo.load("generalist-to-specialist").replace(prey_trait=[0.2, 400], K=[250, 2000])
     found = coevo.outcome(ahead)
@@ -163,6 +169,7 @@ def test_rounding_does_not_hold_a_run_on_an_unstable_state():
     assert coevo.outcome(coevo.load("arms-race").replace(predator=1e-200)).kind == "arms-race"
 
 
+@pytest.mark.slow
 def test_a_very_slow_loser_is_not_called_a_survivor():
     close = coevo.load("competition-dominance").replace(K=100, alpha_12=1 - 1e-7, alpha_21=1 + 1e-7)
     found = coevo.outcome(close)
@@ -174,6 +181,7 @@ def test_a_species_too_deep_for_a_float_to_move_is_not_at_rest():
 
 
 @needs_compiled
+@pytest.mark.slow
 def test_the_ranges_of_a_long_cycle_with_brief_outbreaks():
     scenario = coevo.load("fig8-cycle").replace(
         rho=0.448, gamma=0.54, alpha=0.189, tau=0.129, e=0.417, d=0.0227, sigma_G=0.134, beta_G=0.192
@@ -184,12 +192,14 @@ def test_the_ranges_of_a_long_cycle_with_brief_outbreaks():
         assert ends == pytest.approx((run[state].min(), run[state].max()), rel=2e-3)
 
 
+@pytest.mark.slow
 def test_a_stiff_scenario(engine):
     found = coevo.outcome(coevo.load("lotka-volterra").replace(r=1e6, K=100, alpha=0.1))
     assert found.final["prey_1"] == pytest.approx(0.8 / 0.085)
 
 
 @needs_compiled
+@pytest.mark.slow
 def test_a_torus_is_neither_a_cycle_nor_chaos():
     found = coevo.outcome(coevo.load("two-attractors-small"))
     assert (found.kind, found.period) == ("quasiperiodic", None)
@@ -216,6 +226,7 @@ def test_undecided_says_why(scenario, options, words, engine):
 @pytest.mark.parametrize(
     "name", ["fig6-cycles", "capacity-cycle", "predator-cost", "apparent-cycle", "generalist-to-specialist"]
 )
+@pytest.mark.slow
 def test_random_scenarios_against_far_longer_runs(name):
     rng, checked = np.random.default_rng(4), 0
     for _ in range(6):
@@ -232,6 +243,7 @@ def test_the_long_run_check_can_fail():
     assert objections(coevo.load("fig8-cycle"), wrong, longer=1)
 
 
+@pytest.mark.slow
 def test_a_model_of_ones_own():
     model = coevo.define_model(
         "m2", growth=lambda n, rho, phi, gamma: rho * sympy.exp(-((n - phi) ** 2) / (2 * gamma**2))
@@ -241,6 +253,7 @@ def test_a_model_of_ones_own():
     assert found.period == pytest.approx(EXPECTED["fig6-cycles"]["period"], rel=1e-5)
 
 
+@pytest.mark.slow
 def test_progress_can_cancel_and_leaves_no_trace(engine):
     scenario, shares = coevo.load("apparent-cycle"), []
     whole = coevo.outcome(scenario, progress=shares.append)
