@@ -22,9 +22,9 @@ _IN_PLACE, _SWINGS = 1.0, 0.9
 #: A species is set aside while it makes less than the first share of any other's rate. It is brought back
 #: at the second.
 _UNFELT, _FELT = 1e-2, 3e-2
-#: By the horizon its share must be below the first and have fallen by the second factor, or be below the
+#: At the horizon its share must be below the first and still changing by the second factor, or be below the
 #: third. Otherwise it is a small but lasting part of the attractor.
-_FADING, _FADED_BY, _NOTHING = 1e-3, 2, 1e-6
+_SLIGHT, _CHANGING, _NOTHING = 1e-3, 1.5, 1e-6
 #: A stray is followed for this many times the longest run that can be asked for, or the time simulated.
 #: No horizon is final, since its growth rate can change sign after any time.
 _HORIZON = 10
@@ -102,6 +102,8 @@ class Strays:
                     continue
                 watch.state[own, cell] = path[:, -1]
                 watch.skips[cell] += log_times[-1] > np.log(_HORIZON * watch.time[cell])
+                # The tests tell a fading drift from a lasting one by the time that it has had.
+                watch.time[cell] = max(watch.time[cell], np.exp(log_times[-1]))
                 self._tries[cell] += 1
             verdicts.put(cells, Verdicts.blank(watch.species, watch.size, 1))
             watch.open[cell] = True
@@ -138,7 +140,11 @@ class Strays:
                 return np.array(log_times), np.transpose(path), False
             log_times.append(solver.t)
             path.append(solver.y.copy())
-        unfelt = influence(path[-1]) < max(_NOTHING, min(_FADING, influence(path[0]) / _FADED_BY))
+        last, earlier = (
+            influence(path[-1]),
+            influence(path[int(np.searchsorted(log_times, end - np.log(_HORIZON)))]),
+        )
+        unfelt = last < _NOTHING or (last < _SLIGHT and max(last, earlier) > _CHANGING * min(last, earlier))
         return np.array(log_times), np.transpose(path), unfelt
 
     def _add(self, cell: int, species: Array, log_times: Array, path: Array) -> None:

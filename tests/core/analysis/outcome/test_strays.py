@@ -45,3 +45,9 @@ def test_an_added_prey_leaves_the_old_one_behind_and_takes_over_its_cycle():
     # The averaged equations foretell what the full ones give, a hundred times later.
     late = coevo.simulate(scenario, times=[1e7])
     assert found.final["prey_1"] == pytest.approx(late["prey_1"][-1], rel=0.01)
+
+
+def test_a_stray_that_recovers_in_the_end_is_no_arms_race():
+    found = coevo.outcome(load("recovering-prey"))
+    assert (found.kind, found.survivors) == ("cycle", ("predator_1", "prey_1", "prey_2"))
+    assert found.lowest_log10["prey_1"] < -10
