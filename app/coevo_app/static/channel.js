@@ -153,10 +153,9 @@ export class Channel {
   acknowledge(/** @type {Message} */ answer, /** @type {DataView[]} */ buffers) {
     const count = Number(answer.answers.split(":")[1]);
     if (this.unanswered.some((open) => open.count === count && open.message.drag)) {
-      const bytes = buffers.reduce(
-        (sum, { byteLength }) => sum + byteLength,
-        ENVELOPES + JSON.stringify(answer).length,
-      );
+      const arrays = buffers.reduce((sum, { byteLength }) => sum + byteLength, 0);
+      // A live page's stand-in has no network to spare.
+      const bytes = answer.local ? 0 : ENVELOPES + arrays + JSON.stringify(answer).length;
       // A busy server is asked less often.
       this.pace.gap = Math.max(FOLLOW_EVERY, bytes / FOLLOW_RATE, 2 * (this.heard - this.pace.since));
       this.pace.gap = Math.min(this.pace.gap, LOST_AFTER);

@@ -25,7 +25,7 @@ export class Figures {
   /** @param {import("./standin.js").Standin} state */
   constructor(state) {
     this.state = state;
-    /** What each frozen plot last became. @type {WeakMap<Tree, Tree>} */
+    /** What each frozen plot last became, and whether Python's traces were in it. @type {WeakMap<Tree, {made: Tree, holds: boolean}>} */
     this.last = new WeakMap();
   }
 
@@ -39,14 +39,9 @@ export class Figures {
     const isKey = (/** @type {Trace} */ trace) => trace.mode === "lines" && trace.x.length === 1 && !regions;
     const traces = frozen.data.filter((trace) => trace.live || holds || isKey(trace));
     const before = this.last.get(tree);
-    const figure = regions
-      ? this.regions(traces, frozen.layout, holds)
-      : lean && before?.[3]
-        ? {
-            layout: before[3].layout,
-            data: before[3].data.filter((trace) => holds || !frozen.data.includes(trace) || isKey(trace)),
-          }
-        : await this.ofRun(traces, frozen.layout);
+    // During a drag the sketch moves the tagged traces, and only the others can need a change.
+    if (lean && before?.holds === holds) return before.made;
+    const figure = regions ? this.regions(traces, frozen.layout, holds) : await this.ofRun(traces, frozen.layout);
     const untouched = this.state.unchanged([], true);
     /** @type {Tree} */
     const made = [
@@ -55,7 +50,7 @@ export class Figures {
       [],
       figure,
     ];
-    this.last.set(tree, made);
+    this.last.set(tree, { made, holds });
     return made;
   }
 

@@ -93,7 +93,7 @@ export class Standin {
     const patch = between(whole ? null : this.shown, tree);
     this.shown = tree;
     this.number++;
-    reply({ patch, whole, lean, sketch, dark: this.dark, link: "", working: false });
+    reply({ local: true, patch, whole, lean, sketch, dark: this.dark, link: "", working: false });
   }
 
   /** The run of a scenario, with the changes `of`; null if it cannot be finished. */
