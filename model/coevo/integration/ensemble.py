@@ -27,7 +27,7 @@ _LEG_CHARGE = 10
 
 
 class Leg(NamedTuple):
-    """`rows` has shape (samples + 1, variables, cases). A case that stopped early repeats its last row."""
+    """`rows` has shape (samples + 1, states, cases). A case that stopped early repeats its last row."""
 
     rows: Array
     duration: Array
@@ -59,7 +59,7 @@ class Ensemble:
         self._failures = np.zeros(cases, int)
 
     def sample(self, cells: Array, start: Array, span: Array, count: int, max_steps: int) -> Leg:
-        """`count` even intervals of each span. If `start` has twice the rows, the rest is a tangent.
+        """`count` even intervals of each span.
 
         It is only a look ahead: clocks stand still, and the threshold takes no one.
         """
@@ -75,11 +75,11 @@ class Ensemble:
     def _leg(self, cells: Array, start: Array, span: Array, count: int, max_steps: int, lethal: bool) -> Leg:
         losses: dict[int, Loss] = {}
         steps, failed = np.zeros(len(cells)), np.zeros(len(cells), bool)
-        slow, size = self.on_lsoda[cells], len(self.model.states)
+        slow = self.on_lsoda[cells]
 
         def solve(solver: Solver, chosen: Array) -> tuple[Array, Array, Array]:
-            problem = replace(self.problem.take(cells[chosen]), start=start[:size, chosen], lethal=lethal)
-            batch = solver.sample(problem, start[size:, chosen], span[chosen], count, max_steps, self.tick)
+            problem = replace(self.problem.take(cells[chosen]), start=start[:, chosen], lethal=lethal)
+            batch = solver.sample(problem, span[chosen], count, max_steps, self.tick)
             losses.update({int(chosen[k]): loss for k, loss in batch.losses.items()})
             return batch.rows, batch.steps, batch.broken
 
@@ -101,7 +101,7 @@ class Ensemble:
             rows[reached:, :, k] = rows[reached, :, k] if reached else start[:, k]
             duration[k] *= reached / count
             if k in losses:
-                rows[reached + 1 :, :size, k], duration[k] = losses[k].state, losses[k].time
+                rows[reached + 1 :, :, k], duration[k] = losses[k].state, losses[k].time
         for k, loss in losses.items():
             case = self.problem.take(cells[k])
             lost[:, k] = (

@@ -186,7 +186,7 @@ class Path(NamedTuple):
 class Batch(NamedTuple):
     """An engine's answer for many cases.
 
-    `rows` has shape (samples + 1, variables, cases), with NaN where a case did not get. It is `broken` if
+    `rows` has shape (samples + 1, states, cases), with NaN where a case did not get. It is `broken` if
     that was not for want of steps.
     """
 

@@ -64,7 +64,7 @@ def test_states_come_in_the_order_written(engine):
     assert run.continued()["x"] == pytest.approx(6)
 
 
-def test_every_function_and_its_tangent(engine):
+def test_every_function_in_a_batch(engine):
     equations = (
         "N' = N*(sin(x) - N^p + erf(x*N)/cosh(x) + cos(t));"
         "x' = asinh(N)*log(2 + N) - sinh(x) - tanh(x)^3 + atan(N - x)/(1 + N)^2 + N^x/9"
@@ -77,12 +77,10 @@ def test_every_function_and_its_tangent(engine):
         return [growth, np.arcsinh(n) * np.log(2 + n) - np.sinh(x) - np.tanh(x) ** 3 + slow]
 
     scenario = typed(equations, 3, {"p": 1.5}, N=1, x=-1)
-    # A complex step carries the tangent along.
-    end = solve_ivp(field, (0, 3), [1e-20j, -1 + 2e-20j], "DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
+    end = solve_ivp(field, (0, 3), [0, -1], "DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
     cases = Ensemble(Problem.of(scenario, values_of(scenario)[:, None]), get_engine(), lambda: None)
-    rows = cases.trace(np.zeros(2, int), np.tile([[0.0], [-1], [1], [2]], 2), np.full(2, 3.0), 20)
-    assert rows[-1, :2, 1] == pytest.approx(end.real, rel=1e-8)
-    assert rows[-1, 2:, 1] == pytest.approx(end.imag * 1e20, rel=1e-5)
+    rows = cases.trace(np.zeros(2, int), np.tile([[0.0], [-1]], 2), np.full(2, 3.0), 20)
+    assert rows[-1, :, 1] == pytest.approx(end, rel=1e-8)
     assert cases.on_lsoda.all() != get_engine().compiled
 
 
@@ -116,3 +114,13 @@ def test_a_stiff_run_that_starts_on_its_slow_curve_does_not_stall(threshold, eng
     rested = coevo.simulate(scenario, 2).continued()
     x = coevo.simulate(rested.replace(t_end=500, extinct_below=threshold), 3, max_steps=30_000)["x"]
     assert np.diff(np.log(x) - x**2 / 2) == pytest.approx(0.25, rel=1e-4)
+
+
+@pytest.mark.parametrize("points", [2, 201])
+def test_a_run_comes_back_from_lsoda_once_it_is_stiff_no_more(points, engine):
+    if not get_engine().compiled:
+        pytest.skip("it never leaves LSODA")
+    # z is pinned to 1 at first. The oscillation alone would take LSODA over a million steps.
+    scenario = typed("z' = 3e3*exp(-(t/100)^2)*(1 - z); x' = y; y' = -x", 30_000, z=0, x=0, y=1)
+    run = coevo.simulate(scenario, points, max_steps=150_000)
+    assert run["x"] == pytest.approx(np.sin(run.time), abs=1e-5)

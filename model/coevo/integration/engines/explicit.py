@@ -16,6 +16,8 @@ ARRIVED, SPENT, OVERFLOWED = -1, -2, -3
 _LONGEST_PIECE, _SHORTEST_PIECE = 20_000, 2_000
 #: Stability holds an explicit method's step to a few times the fastest decay's time.
 _STIFF = 3
+#: LSODA can hand a run back only at a sample, so it gets at least this many.
+_CHECKPOINTS = 512
 
 
 class Piece(NamedTuple):
@@ -28,38 +30,58 @@ class Piece(NamedTuple):
     ending: int
 
 
+#: Goes on from a time and a logged state through the given times, for at most so many steps.
+Advance = Callable[[float, Array, Array, int], Piece]
+
+
 def in_pieces(
-    advance: Callable[[int, int], Piece],
-    problem: Problem,
-    times: Array,
-    max_steps: int,
-    progress: Progress | None,
+    advance: Advance, problem: Problem, times: Array, max_steps: int, progress: Progress | None
 ) -> Path:
-    """A whole run. `advance(done, allowed)` goes on towards `times[done:]` for at most `allowed` steps."""
-    pieces, done, steps, began = [problem.start[None]], 1, 0, times[0]
+    """A whole run. LSODA has it for as long as it is stiff, or so fast that a Taylor series overflows."""
+    pieces, done, steps = [problem.start[None]], 1, 0
+    time, state = times[0], problem.start
     length = max(_LONGEST_PIECE // problem.model.effort, _SHORTEST_PIECE)
+    # On LSODA: the step, in decay times, that it has to beat.
+    to_beat: float | None = None
+    # A turn on LSODA that did not pay doubles the pieces before its next.
+    taylor_step, waited, wait = 0.0, 0, 1
     while True:
-        piece = advance(done, min(length, max_steps - steps))
+        if to_beat is None:
+            piece, stopped = advance(time, state, times[done:], min(length, max_steps - steps)), None
+        else:
+            rest = replace(problem, start=state, time=time)
+            piece, stopped = _on_lsoda(rest, times[done:], max_steps - steps, to_beat, progress)
         pieces.append(piece.rows)
         done, steps = done + len(piece.rows), steps + piece.steps
         if piece.ending >= 0:
             return Path(np.concatenate(pieces), steps, loss=Loss(piece.ending, piece.time, piece.state))
-        if done == len(times):
-            return Path(np.concatenate(pieces), steps)
+        if done == len(times) or stopped or steps >= max_steps:
+            return Path(
+                np.concatenate(pieces), steps, None if done == len(times) else stopped or OUT_OF_STEPS
+            )
+        if piece.ending == OVERFLOWED:
+            # Only the samples can be trusted.
+            if len(piece.rows):
+                time, state = times[done - 1], piece.rows[-1]
+            to_beat = 0.0
+            continue
         if progress:
             progress(piece.time / times[-1])
-        if piece.ending == SPENT and steps >= max_steps:
-            return Path(np.concatenate(pieces), steps, OUT_OF_STEPS)
-        if piece.ending != SPENT or _is_stiff(problem, piece, (piece.time - began) / piece.steps):
-            break
-        began = piece.time
-    # Stiff, or so fast that the Taylor series overflowed: LSODA goes on from the last good sample.
-    rows = np.concatenate(pieces)
-    resumed = replace(problem, start=rows[-1], time=times[done - 1])
-    rest = lsoda.integrate(resumed, times[done - 1 :], max_steps - steps, progress)
-    return rest._replace(rows=np.concatenate([rows, rest.rows[1:]]), steps=steps + rest.steps)
+        step, time, state = (piece.time - time) / piece.steps, piece.time, piece.state
+        if to_beat is not None:
+            to_beat, waited, wait = None, 0, 1 if step > taylor_step else 2 * wait
+        elif (waited := waited + 1) >= wait and problem.fastest_decay(state, time)[0] * step > _STIFF:
+            to_beat, taylor_step = _STIFF, step
 
 
-def _is_stiff(problem: Problem, piece: Piece, mean_step: float) -> bool:
-    """Whether stability, not accuracy, has been holding the steps back."""
-    return problem.fastest_decay(piece.state, piece.time)[0] * mean_step > _STIFF
+def _on_lsoda(
+    problem: Problem, times: Array, max_steps: int, to_beat: float, progress: Progress | None
+) -> tuple[Piece, str | None]:
+    """As far as LSODA gains `to_beat` decay times a step; and why it stopped, if it had to."""
+    grid = np.union1d(np.linspace(problem.time, times[-1], _CHECKPOINTS), times)
+    path = lsoda.integrate(problem, grid, max_steps, progress, least_pace=to_beat)
+    reached = grid[: len(path.rows)]
+    rows = path.rows[np.isin(reached, times)]
+    if path.loss:
+        return Piece(rows, path.steps, path.loss.time, path.loss.state, path.loss.population), None
+    return Piece(rows, path.steps, reached[-1], path.rows[-1], SPENT), path.stopped

@@ -34,13 +34,8 @@ class Solver(Protocol):
     def integrate(self, problem: Problem, times: Array, max_steps: int, progress: Progress | None) -> Path:
         """One case at `times`, the first of which is the start's. A loss ends the path."""
 
-    def sample(
-        self, problem: Problem, tangent: Array, span: Array, count: int, max_steps: int, tick: Tick
-    ) -> Batch:
-        """Many cases, each at `count` even intervals of its own span. `tangent` may have no rows.
-
-        Steps are counted in strides.
-        """
+    def sample(self, problem: Problem, span: Array, count: int, max_steps: int, tick: Tick) -> Batch:
+        """Many cases, each at `count` even intervals of its own span. Steps are counted in strides."""
 
 
 @cache

@@ -18,8 +18,6 @@ from coevo.integration.problem import Batch, Loss, Problem, Tick
 
 TOLERANCE = 1e-11
 LANES = heyoka.recommended_simd_size()
-# Small enough to stay out of the error norm, however much a tangent grows in one call.
-_TANGENT_SCALE = 1e-150
 #: A log density or plain variable is measured in this share of its starting size, if that is over 1.
 _UNIT_SHARE = 1 / 30
 _compiling = threading.Lock()
@@ -27,7 +25,7 @@ _compiling = threading.Lock()
 _heard = threading.local()
 
 
-def _system(equations: Equations, with_tangent: bool) -> tuple[list[tuple[Any, Any]], list[Any]]:
+def _system(equations: Equations) -> tuple[list[tuple[Any, Any]], list[Any]]:
     """The equations for the change since the start, in units that keep it small; and the `heights`.
 
     heyoka's error is relative to the largest variable, so a log density of −10,000, a runaway trait or
@@ -37,12 +35,6 @@ def _system(equations: Equations, with_tangent: bool) -> tuple[list[tuple[Any, A
     translator = Translator(equations)
     variables, rates = map(list, zip(*translator.system(), strict=True))
     lookout, watched = translator.lookout()
-    tangent = []
-    if with_tangent:
-        tangent = [heyoka.expression(f"tangent_{k}") for k in range(len(variables))]
-        nudge = heyoka.expression("nudge")
-        nudged = heyoka.subs(rates, {v: v + nudge * w for v, w in zip(variables, tangent, strict=True)})
-        rates += heyoka.subs([heyoka.diff(rate, nudge) for rate in nudged], {nudge: heyoka.expression(0.0)})
     slots = (heyoka.par[k] for k in itertools.count(len(translator.settings.flat)))
     starts = [next(slots) for _ in variables]
     changes = list(variables)
@@ -51,7 +43,7 @@ def _system(equations: Equations, with_tangent: bool) -> tuple[list[tuple[Any, A
         changes[k], rates[k] = unit * variables[k], rates[k] / unit
     shifted = {v: start + change for v, start, change in zip(variables, starts, changes, strict=True)}
     rates = heyoka.subs([*rates, next(slots) * watched], shifted)
-    system = list(zip([*variables, *tangent, lookout], rates, strict=True))
+    system = list(zip([*variables, lookout], rates, strict=True))
     return system, [heyoka.subs(height, shifted) for height in translator.heights()]
 
 
@@ -61,9 +53,9 @@ def _note_fall(population: int, integrator: Any, time: float, _: int, lane: int)
 
 
 @lru_cache(maxsize=16)
-def _compiled(equations: Equations, with_tangent: bool, mortal: bool) -> tuple[Any, list[Any]]:
+def _compiled(equations: Equations, mortal: bool) -> tuple[Any, list[Any]]:
     """An integrator that is only ever copied, and its idle copies."""
-    system, heights = _system(equations, with_tangent)
+    system, heights = _system(equations)
     falls = [
         heyoka.nt_event_batch(height, partial(_note_fall, k), direction=heyoka.event_direction.negative)
         for k, height in enumerate(heights if mortal else [])
@@ -75,9 +67,9 @@ def _compiled(equations: Equations, with_tangent: bool, mortal: bool) -> tuple[A
 
 
 @contextmanager
-def _integrator(equations: Equations, with_tangent: bool, mortal: bool) -> Iterator[Any]:
+def _integrator(equations: Equations, mortal: bool) -> Iterator[Any]:
     with _compiling:
-        original, idle = _compiled(equations, with_tangent, mortal)
+        original, idle = _compiled(equations, mortal)
         integrator = idle.pop() if idle else copy.copy(original)
     try:
         yield integrator
@@ -85,25 +77,22 @@ def _integrator(equations: Equations, with_tangent: bool, mortal: bool) -> Itera
         idle.append(integrator)
 
 
-def sample(problem: Problem, tangent: Array, span: Array, count: int, max_steps: int, tick: Tick) -> Batch:
+def sample(problem: Problem, span: Array, count: int, max_steps: int, tick: Tick) -> Batch:
     model, start, cases = problem.model, problem.start, len(span)
     size, order = len(start), np.minimum(np.arange(-(-cases // LANES) * LANES), cases - 1)
-    initial = np.zeros((size + len(tangent) + 1, len(order)))
-    initial[size:-1] = tangent[:, order] * _TANGENT_SCALE
     units = np.maximum(np.abs(start[: model.first_trait]) * _UNIT_SHARE, 1)
-    parameters = np.vstack([problem.settings(problem.time), start, units, np.minimum(10, 1e5 / span)])[
-        :, order
-    ]
+    lookout_weight = np.minimum(10, 1e5 / span)
+    parameters = np.vstack([problem.settings(problem.time), start, units, lookout_weight])[:, order]
     fractions, spans = np.linspace(0, 1, count + 1)[:, None], span[order]
-    rows = np.empty((count + 1, size + len(tangent), len(order)))
+    rows = np.empty((count + 1, size, len(order)))
     results, losses = [], dict[int, Loss]()
-    with _integrator(model.equations, len(tangent) > 0, problem.mortal) as integrator:
+    with _integrator(model.equations, problem.mortal) as integrator:
         state, pars = integrator.state, integrator.pars
         for first in range(0, cases, LANES):
             tick()
             batch, _heard.falls = slice(first, first + LANES), []
             integrator.set_time(0.0)
-            state[:], pars[:] = initial[:, batch], parameters[: len(pars), batch]
+            state[:], pars[:] = 0.0, parameters[: len(pars), batch]
             grid = fractions * spans[batch]
             rows[:, :, batch] = integrator.propagate_grid(grid, max_steps=max_steps)[1][:, :-1]
             results += integrator.propagate_res
@@ -112,10 +101,9 @@ def sample(problem: Problem, tangent: Array, span: Array, count: int, max_steps:
                     change[: len(units)] *= units[:, case]
                     losses[case] = Loss(population, time, start[:, case] + change[:size])
     rows = rows[:, :, :cases]
-    rows[0] = initial[:-1, :cases]
+    rows[0] = 0.0
     rows[:, : len(units)] *= units
-    rows[:, :size] += start
-    rows[:, size:] /= _TANGENT_SCALE
+    rows += start
     steps = np.array([result[3] for result in results[:cases]])
     overflow = heyoka.taylor_outcome.err_nf_state
     broken = np.zeros(cases, bool)
@@ -125,7 +113,7 @@ def sample(problem: Problem, tangent: Array, span: Array, count: int, max_steps:
         batches = np.arange(cases) // LANES
         again = np.flatnonzero(np.isin(batches, batches[broken]) & ~broken)
         if again.size:
-            rest = sample(problem.take(again), tangent[:, again], span[again], count, max_steps, tick)
+            rest = sample(problem.take(again), span[again], count, max_steps, tick)
             rows[:, :, again], steps[again], broken[again] = rest[:3]
             losses.update({int(again[k]): loss for k, loss in rest.losses.items()})
     for case, loss in losses.items():

@@ -86,10 +86,9 @@ def integrate(problem: Problem, times: Array, max_steps: int, progress: Progress
     size = len(problem.start)
     with _integrator(problem, Kind.MORTAL if problem.mortal else Kind.GUARDED) as integrator:
 
-        def go_on(done: int, allowed: int) -> Piece:
-            outcome, _, _, steps, _, rows = integrator.propagate_grid(
-                np.r_[integrator.time, times[done:]], max_steps=allowed
-            )
+        def go_on(time: float, state: Array, ahead: Array, allowed: int) -> Piece:
+            integrator.time, integrator.state[:size] = time, state
+            outcome, _, _, steps, _, rows = integrator.propagate_grid(np.r_[time, ahead], max_steps=allowed)
             return Piece(
                 rows[1:, :size],
                 steps,

@@ -12,6 +12,8 @@ from coevo.integration.problem import DIVERGED, OUT_OF_STEPS, UNDEFINED, Loss, P
 
 _MOST_OVERFLOWS = 1000
 _STEPS_BETWEEN_REPORTS = 1000
+#: The pace is judged over this many steps, enough to hold a sharp turn or a stall.
+_STEPS_ON_TRIAL = 10_000
 #: The answer to a trial step that went too far, which makes the solver shorten it.
 _HUGE_RATE = 1e150
 #: LSODA refuses to start on a stretch shorter than this share of the time, or than this altogether.
@@ -34,7 +36,7 @@ class _StallError(Exception):
 
 
 class Driver:
-    """One run. The model's time is the solver's plus `origin`, and `options` are LSODA's.
+    """One run. The model's time is the solver's plus `origin`. `rates` ends with the lookout's.
 
     A stiff run that starts with its fast modes at rest can stall: LSODA never notices the stiffness, and
     crawls on with its non-stiff method. A tiny push along the fastest mode, which dies at once, shows it.
@@ -58,12 +60,13 @@ class Driver:
         self.reported, self.gained = math.nan, math.nan
         self.push: Array | None = None
 
-    def solve(self, extra: Array, times: Array) -> Path:
-        """Rows hold the problem's state and then the `extra` variables."""
+    def solve(self, times: Array, least_pace: float = 0.0) -> Path:
+        """The path. It ends early, with no reason, once a step spans under `least_pace` decay times."""
         # Failure is read from the solver's status.
         warnings.filterwarnings("ignore", "lsoda: ", UserWarning)
-        time, state = times[0], np.r_[self.problem.start, extra]
+        time, state = times[0], np.r_[self.problem.start, 0.0]
         self.times, self.rows = times, [state]
+        self.least_pace, self.judged = least_pace, (time, 0)
         run = self._step_by_step if self.problem.mortal else self._sample_by_sample
         while True:
             due = np.searchsorted(times, time + max(_INSTANT * time, _SHORTEST_TIME), "right")
@@ -72,11 +75,11 @@ class Driver:
                 if self._tried(time, state) is None:
                     raise _StopError(self.trouble)
                 loss = run(time, state.copy())
-                return Path(np.array(self.rows), self.steps, None, loss)
+                return Path(np.array(self.rows)[:, :-1], self.steps, None, loss)
             except _StallError as stall:
                 (time, state), self.push = stall.args, None
             except _StopError as error:
-                return Path(np.array(self.rows), self.steps, str(error))
+                return Path(np.array(self.rows)[:, :-1], self.steps, str(error))
 
     def _sample_by_sample(self, start: float, state: Array) -> None:
         from scipy.integrate import ode
@@ -87,6 +90,8 @@ class Driver:
             state = solver.integrate(time)
             self._check(time, state, solver.successful())
             self.rows.append(state.copy())
+            if self._too_slow(time, state):
+                break
 
     def _step_by_step(self, start: float, state: Array) -> Loss | None:
         """Slower, but sees every step, and so can stop where a population falls through the threshold."""
@@ -115,7 +120,17 @@ class Driver:
                 loss = min(map(fall, np.flatnonzero(fallen).tolist()), key=lambda loss: loss.time)
             if times[len(rows)] <= (now := loss.time if loss else solver.t):
                 rows.extend(solver.dense_output()(times[len(rows) : np.searchsorted(times, now, "right")]).T)
+                if self._too_slow(now, solver.y):
+                    break
         return loss
+
+    def _too_slow(self, time: float, state: Array) -> bool:
+        since, steps = self.judged
+        if not self.least_pace or self.steps < steps + _STEPS_ON_TRIAL:
+            return False
+        self.judged = time, self.steps
+        rate, _ = self.problem.fastest_decay(state[:-1], self.origin + time)
+        return rate * (time - since) < self.least_pace * (self.steps - steps)
 
     def _derivative(self, time: float, state: Array) -> Any:
         if self.steps >= self.max_steps:

@@ -1,6 +1,5 @@
 """The rates as plain Python, and the tolerances that LSODA gets for runs and for legs."""
 
-import cmath
 from functools import lru_cache
 from typing import Any
 
@@ -11,31 +10,23 @@ from coevo.arrays import Array
 from coevo.equations import Equations, Model, lambdify
 from coevo.integration.engines.lsoda.driver import Driver, Rates
 from coevo.integration.engines.symbolic import hidden_exponents, rates_of, settings_of
-from coevo.integration.problem import (
-    OUT_OF_STEPS,
-    Batch,
-    Path,
-    Problem,
-    Progress,
-    Tick,
-)
+from coevo.integration.problem import OUT_OF_STEPS, Batch, Path, Problem, Progress, Tick
 
 EVALUATIONS_PER_STRIDE = 24
 RUN_TOLERANCE, BATCH_TOLERANCE = 1e-11, 1e-10
-#: The lookout and the tangent need only a few digits.
+#: The lookout needs only a few digits.
 _LOOSE = 1e-5
 #: About the least relative tolerance that SciPy takes.
 _FINEST = 3e-14
-_COMPLEX_STEP = 1e-100
 #: A plain variable's absolute error shrinks with its starting size, down to this share.
 _SMALLEST_UNIT = 1e-9
 
 
 @lru_cache(maxsize=48)
-def _compiled(equations: Equations, in_complex: bool) -> Any:
+def _compiled(equations: Equations) -> Any:
     """A plain-Python function of ([time], logged state, settings) that returns the derivatives.
 
-    In real numbers the lookout comes last. As in the Taylor engines, it shortens the steps as a hidden
+    The lookout comes last. As in the Taylor engines, it shortens the steps as a hidden
     term nears.
     """
     settings = settings_of(equations)
@@ -49,10 +40,6 @@ def _compiled(equations: Equations, in_complex: bool) -> Any:
         moving * rate.xreplace(plain)
         for moving, rate in zip(settings.moving, rates_of(equations), strict=True)
     ]
-    if in_complex:
-        return lambdify(
-            [[clock], equations.state, settings.flat], rates, [{"exp": cmath.exp}, "scipy", "numpy"]
-        )
     watched = [*densities, *(z.xreplace(plain) for z in hidden_exponents(equations))]
     lookout = sympy.Add(*(sympy.log(100 + z**2) for z in watched))
     return lambdify(
@@ -61,22 +48,9 @@ def _compiled(equations: Equations, in_complex: bool) -> Any:
 
 
 def _with_lookout(problem: Problem, origin: float | Array) -> Rates:
-    rates, settings = _compiled(problem.equations, False), problem.settings(origin).tolist()
+    rates, settings = _compiled(problem.equations), problem.settings(origin).tolist()
     # A root of a negative number is complex, and is refused here.
     return lambda time, state: np.array(rates((time,), state.tolist(), settings), float)
-
-
-def _with_tangent(problem: Problem) -> Rates:
-    """One complex evaluation gives the rates of both the state and the tangent."""
-    rates, settings = _compiled(problem.equations, True), problem.settings(problem.time).tolist()
-    size = len(problem.start)
-
-    def derivative(time: float, both: Array) -> Array:
-        state = (both[:size] + 1j * _COMPLEX_STEP * both[size:]).tolist()
-        change = np.array(rates((time,), state, settings), complex)
-        return np.concatenate([change.real, change.imag / _COMPLEX_STEP])
-
-    return derivative
 
 
 def _units(problem: Problem) -> Array:
@@ -87,32 +61,33 @@ def _units(problem: Problem) -> Array:
 
 
 def prepare(model: Model, mortal: bool) -> None:
-    _compiled(model.equations, False)
+    _compiled(model.equations)
 
 
-def integrate(problem: Problem, times: Array, max_steps: int, progress: Progress | None) -> Path:
-    size = len(problem.start)
-    path = Driver(
-        problem,
-        _with_lookout(problem, 0.0),
-        0.0,
-        max_steps,
-        progress,
-        rtol=[RUN_TOLERANCE / 10] * size + [_FINEST],
-        atol=[*RUN_TOLERANCE * _units(problem), _LOOSE],
-    ).solve(np.zeros(1), times)
-    return path._replace(rows=path.rows[:, :size])
+def _tolerances(problem: Problem, tolerance: float, for_lookout: float) -> dict[str, list[float]]:
+    return {
+        "rtol": [tolerance / 10] * len(problem.start) + [_FINEST],
+        "atol": [*tolerance * _units(problem), for_lookout],
+    }
 
 
-def sample(problem: Problem, tangent: Array, span: Array, count: int, max_steps: int, tick: Tick) -> Batch:
-    rows = np.full((count + 1, len(problem.start) + len(tangent), len(span)), np.nan)
-    steps, broken = np.zeros(len(span)), np.zeros(len(span), bool)
-    losses = {}
+def integrate(
+    problem: Problem, times: Array, max_steps: int, progress: Progress | None, least_pace: float = 0.0
+) -> Path:
+    options = _tolerances(problem, RUN_TOLERANCE, _LOOSE)
+    return Driver(problem, _with_lookout(problem, 0.0), 0.0, max_steps, progress, **options).solve(
+        times, least_pace
+    )
+
+
+def sample(problem: Problem, span: Array, count: int, max_steps: int, tick: Tick) -> Batch:
+    rows = np.full((count + 1, *problem.start.shape), np.nan)
+    steps, broken, losses = np.zeros(len(span)), np.zeros(len(span), bool), {}
     for case in range(len(span)):
         tick()
         times = np.linspace(0, span[case], count + 1)
-        path = _leg(problem.take(case), tangent[:, case], times, max_steps * EVALUATIONS_PER_STRIDE, tick)
-        rows[: len(path.rows), :, case] = path.rows[:, : rows.shape[1]]
+        path = _leg(problem.take(case), times, max_steps * EVALUATIONS_PER_STRIDE, tick)
+        rows[: len(path.rows), :, case] = path.rows
         steps[case] = path.steps / EVALUATIONS_PER_STRIDE
         broken[case] = path.stopped not in (None, OUT_OF_STEPS)
         if path.loss:
@@ -120,29 +95,14 @@ def sample(problem: Problem, tangent: Array, span: Array, count: int, max_steps:
     return Batch(rows, steps, broken, losses)
 
 
-def _leg(problem: Problem, tangent: Array, times: Array, max_steps: int, tick: Tick) -> Path:
-    """One piece of a very long run. Rows hold the logged state, then the tangent or else the lookout."""
-    size = len(problem.start)
-    if tangent.size:
-        # No step outgrows the samples, so that none jumps a term that error control cannot see yet.
-        rates, extra, loose, longest = _with_tangent(problem), tangent, (_LOOSE, _LOOSE), times[1]
-    else:
-        # The lookout grows with time, and its rounding errors with it.
-        rates, extra, loose, longest = (
-            _with_lookout(problem, problem.time),
-            np.zeros(1),
-            (_FINEST, _LOOSE + 1e-9 * times[-1]),
-            times[-1],
-        )
+def _leg(problem: Problem, times: Array, max_steps: int, tick: Tick) -> Path:
+    """One piece of a very long run."""
+    origin = float(problem.time)
+    # The lookout grows with time, and its rounding errors with it.
+    options = _tolerances(problem, BATCH_TOLERANCE, _LOOSE + 1e-9 * times[-1])
+    # From rest its own first step is far too long for a stiff system.
+    first_step = min(1e-3, 1e-2 * times[1])
+    rates = _with_lookout(problem, origin)
     return Driver(
-        problem,
-        rates,
-        float(problem.time),
-        max_steps,
-        lambda _: tick(),
-        rtol=[BATCH_TOLERANCE / 10] * size + [loose[0]] * len(extra),
-        atol=[*BATCH_TOLERANCE * _units(problem)] + [loose[1]] * len(extra),
-        max_step=longest,
-        # From rest its own first step is far too long for a stiff system.
-        first_step=min(1e-3, 1e-2 * times[1]),
-    ).solve(extra, times)
+        problem, rates, origin, max_steps, lambda _: tick(), first_step=first_step, **options
+    ).solve(times)

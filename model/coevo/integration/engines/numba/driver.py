@@ -22,21 +22,21 @@ _LEAST_PEAK = 1e-30
 class _Solver:
     """Cases that the stepper can take up again where it left off."""
 
-    def __init__(self, problem: Problem, tangent: Array, unit: Array, samples: int, lanes: int) -> None:
+    def __init__(self, problem: Problem, unit: Array, samples: int, lanes: int) -> None:
         model, count = problem.model, len(unit)
         size, populations = len(model.states), len(model.populations)
-        self.tape: Tape = tape_of(model.equations, len(tangent) > 0)
+        self.tape: Tape = tape_of(model.equations)
         self.width = (0,) * lanes
         state = np.empty((self.tape.variables, count))
         state[-1] = problem.time
-        state[:size], state[size : size + len(tangent)] = problem.start.reshape(size, count), tangent
+        state[:size] = problem.start.reshape(size, count)
         floors = np.empty((0, count))
         if problem.mortal:
             floors = np.where(problem.present, problem.floor, np.inf).reshape(-1, count).copy()
         peaks = np.full((size, count), np.nan)
         peaks[populations : model.first_trait] = _LEAST_PEAK
-        rows = np.empty((samples, size + len(tangent), count))
-        rows[0] = state[: rows.shape[1]]
+        rows = np.empty((samples, size, count))
+        rows[0] = state[:size]
         self.cases = Cases(
             weights=self.tape.weights_at(problem.settings(problem.time)).reshape(-1, count),
             state=state,
@@ -71,26 +71,29 @@ def prepare(model: Model, mortal: bool) -> None:
     values, constants, present, start = map(np.ones, sizes)
     blank = Problem(model, values, constants, present > 0, start)
     for lanes in (1, LANES):
-        _Solver(blank, np.empty((0, 1)), np.ones(1), 1, lanes).run(np.zeros(1), RUN_ACCURACY, 0, 0, 0)
+        _Solver(blank, np.ones(1), 1, lanes).run(np.zeros(1), RUN_ACCURACY, 0, 0, 0)
 
 
 def integrate(problem: Problem, times: Array, max_steps: int, progress: Progress | None) -> Path:
-    solver = _Solver(problem, np.empty((0, 1)), np.ones(1), len(times), 1)
+    solver = _Solver(problem, np.ones(1), len(times), 1)
     cases, grid = solver.cases, np.array(times)
-    cases.time[0] = times[0]
+    size = len(problem.start)
 
-    def go_on(done: int, allowed: int) -> Piece:
-        cases.steps[0], cases.ending[0] = 0, RUNNING
+    def go_on(time: float, state: Array, ahead: Array, allowed: int) -> Piece:
+        done = len(times) - len(ahead)
+        # Any variable after the state is the time.
+        cases.state[size:], cases.state[:size, 0], cases.time[0] = time, state, time
+        cases.reached[0], cases.steps[0], cases.ending[0] = done, 0, RUNNING
         solver.run(grid, RUN_ACCURACY, allowed, 0, 1)
-        rows, state = cases.rows[done : cases.reached[0], :, 0], cases.state[: len(problem.start), 0]
+        rows, state = cases.rows[done : cases.reached[0], :, 0], cases.state[:size, 0].copy()
         return Piece(rows, int(cases.steps[0]), float(cases.time[0]), state, int(cases.ending[0]))
 
     return in_pieces(go_on, problem, times, max_steps, progress)
 
 
-def sample(problem: Problem, tangent: Array, span: Array, count: int, max_steps: int, tick: Tick) -> Batch:
+def sample(problem: Problem, span: Array, count: int, max_steps: int, tick: Tick) -> Batch:
     total = len(span)
-    solver = _Solver(problem, tangent, np.array(span, float), count + 1, 1 if total == 1 else LANES)
+    solver = _Solver(problem, np.array(span, float), count + 1, 1 if total == 1 else LANES)
     cases, grid = solver.cases, np.linspace(0, 1, count + 1)
     share = LANES * max(1, _WORK_BETWEEN_TICKS // (len(solver.tape.operations) * max_steps))
     for begin in range(0, total, share):

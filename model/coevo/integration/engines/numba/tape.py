@@ -30,7 +30,7 @@ Form = dict[int, Expr]
 
 
 class Tape(NamedTuple):
-    """The first nodes are the variables: the logged state, any tangent, and the time if the rates hold it."""
+    """The first nodes are the variables: the logged state, and the time if the rates hold it."""
 
     #: The operations; and last, one sum for each variable's rate.
     operations: Array
@@ -43,8 +43,8 @@ class Tape(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def tape_of(equations: Equations, with_tangent: bool) -> Tape:
-    return _Recorder(equations, with_tangent).tape()
+def tape_of(equations: Equations) -> Tape:
+    return _Recorder(equations).tape()
 
 
 def _scaled(form: Form, factor: Expr) -> Form:
@@ -60,11 +60,11 @@ def _added(*forms: Form) -> Form:
 
 
 class _Recorder:
-    def __init__(self, equations: Equations, with_tangent: bool) -> None:
-        self.equations, self.with_tangent = equations, with_tangent
+    def __init__(self, equations: Equations) -> None:
+        self.equations = equations
         state, self.settings = self.equations.state, settings_of(equations)
         timed = any(rate.has(equations.time) for rate in equations.rates)
-        self.variables = len(state) * (1 + with_tangent) + timed
+        self.variables = len(state) + timed
         self.operations: list[list[int]] = []
         self.terms: list[tuple[int, int]] = []
         self.weights: dict[Expr, int] = {}
@@ -82,8 +82,6 @@ class _Recorder:
         pairs = zip(rates_of(self.equations), self.settings.moving, strict=True)
         rates = [_scaled(self.form(rate), moving) for rate, moving in pairs]
         watched = [a for kind, a, *_ in self.operations if kind in (EXP, TANH)]
-        if self.with_tangent:
-            rates += self.variation(rates)
         watched += [self.whole(self.form(z)) for z in hidden_powers(self.equations)]
         rates += [{_CONSTANT: S.One}] * (self.variables - len(rates))
         operations = self.operations + [self.summation(rate) for rate in rates]
@@ -184,24 +182,3 @@ class _Recorder:
         self.known[expression] = {node: S.One}
         self.operations[node - self.variables][2] = self.whole(self.form(slope))
         return self.known[expression]
-
-    def variation(self, rates: list[Form]) -> list[Form]:
-        """The tangent's rates, by the chain rule along the tape."""
-        size, weights = len(rates), list(self.weights)
-        change: dict[int, Form] = {k: {size + k: S.One} for k in range(size)}
-
-        def varied(form: Form) -> Form:
-            return _added(*(_scaled(change.get(node, {}), weight) for node, weight in form.items()))
-
-        for node, (kind, a, b, _) in enumerate(self.operations[:], self.variables):
-            left, right = {a: S.One}, {b: S.One}
-            if kind == SUM:
-                change[node] = varied({term: weights[weight] for term, weight in self.terms[a:b]})
-            elif kind in (PRODUCT, SQUARE):
-                change[node] = _added(self.times(varied(left), right), self.times(left, varied(right)))
-            elif kind == QUOTIENT:
-                top = _added(varied(left), self.times({node: -S.One}, varied(right)))
-                change[node] = self.over(top, right) if top else {}
-            else:
-                change[node] = self.times(right, varied(left))
-        return [varied(rate) for rate in rates]
