@@ -1,6 +1,7 @@
 """The Numba engine against heyoka: warm runs, a classified map, and the wait for a first run.
 
 Error is the largest difference from LSODA's run, as a share of each column's largest magnitude.
+The food chain is chaotic, so there it shows only how fast runs part.
 """
 
 import os
