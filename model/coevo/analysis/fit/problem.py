@@ -19,6 +19,8 @@ from coevo.scenario import Scenario, extinct_below_of, model_of
 MAX_FREE = 30
 # A positive value may move this many powers of e from where it began.
 _REACH = 25.0
+# A value this small beside its offset is at its bound, and is 0 but for rounding.
+_ZERO = 1e-8
 # Where the model has nothing left, and so no logarithm, it counts as this share of the least count.
 _NOTHING = 1e-3
 
@@ -202,8 +204,8 @@ class Unknowns:
             return np.where(self.signed, values / self.width, np.log(values + self.offset))
 
     def values(self, point: Array) -> Array:
-        grown = np.exp(np.where(self.signed, 0, point))
-        return np.where(self.signed, point * self.width, np.maximum(grown - self.offset, 0))
+        above = np.exp(np.where(self.signed, 0, point)) - self.offset
+        return np.where(self.signed, point * self.width, np.where(above > _ZERO * self.offset, above, 0))
 
     def slopes(self, point: Array) -> Array:
         """How fast each value changes with its coordinate."""

@@ -47,6 +47,7 @@ def test_a_variable_with_a_sign_is_compared_as_it_is():
 def test_a_value_that_its_slider_holds_at_zero_is_pointed_out():
     model = coevo.model_from_text("N' = r*N", sliders={"r": (0, 1)})
     result = fitted(coevo.Scenario(model, {"r": 0.5}, {"N": 1}, 10), "r,N", N=np.exp(-0.2 * TIMES))
+    assert result.values["r"] == 0
     assert "ends with r at 0" in result.warnings[0]
 
 
