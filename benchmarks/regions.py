@@ -31,7 +31,7 @@ def seconds(name, side, repeats=3):
     axes = checked_plane(scenario, ("tau", 0.001, 0.25, side), ("speed_ratio", 0.5, 2, side))
     for _ in range(repeats):
         began = time.process_time()
-        list(charts(scenario, *axes, only_last=True))
+        list(charts(scenario, *axes, only_regimes=True))
         times.append(time.process_time() - began)
     return min(times)
 

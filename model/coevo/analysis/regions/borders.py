@@ -42,7 +42,8 @@ class _Probes(NamedTuple):
     size: Array  #: the log of the product of the eigenvalues that are not zero
 
 
-def crossings(survey: Survey) -> Crossings:
+def crossings(survey: Survey, *, only_into_bare: bool) -> Crossings:
+    """With `only_into_bare`, just those into cells with nothing stable: all that a regime depends on."""
     stable = survey.rests.take(survey.rests.growth < 0)
     sources, targets = survey.lonely(stable, np.arange(len(stable)))
     keys = np.sort(stable.key)
@@ -52,6 +53,8 @@ def crossings(survey: Survey) -> Crossings:
         return np.searchsorted(keys, wanted, "right") - np.searchsorted(keys, wanted)
 
     fewer = count(targets) < count(stable.case[sources])
+    if only_into_bare:
+        fewer &= ~np.isin(targets, stable.case)
     rests, targets = stable.take(sources[fewer]), targets[fewer]
     ends = np.array([survey.point(rests.case), survey.point(targets)])
     state, share, kind = rests.state.copy(), np.zeros(len(rests)), np.full(len(rests), KINDS[-1], object)

@@ -25,7 +25,8 @@ class Chart:
 
     `richest` has a bit for each population of the stable state with the most. It also has `REMOTE` if that
     is a line whose central point is unstable, and nothing else is stable. `stable` lists every stable state
-    as (cell, bits). `seeds` are the first grid's equilibria, for `following`.
+    as (cell, bits), but may leave out remote ones where others are stable. `seeds` are the first grid's
+    equilibria, for `following`.
     """
 
     model: Model
@@ -60,16 +61,19 @@ class Chart:
 
 
 def charts(
-    scenario: Scenario, x: Axis, y: Axis, checkpoint: Checkpoint = lambda: None, *, only_last: bool = False
+    scenario: Scenario, x: Axis, y: Axis, checkpoint: Checkpoint = lambda: None, *, only_regimes: bool = False
 ) -> Iterator[Chart]:
-    """Ever finer charts, the last of which has the whole axes."""
+    """Ever finer charts, the last of which has the whole axes.
+
+    With `only_regimes` there is just the last, without the borders that no regime depends on.
+    """
     survey, seeds = Survey(at_last(scenario), x, y, checkpoint), None
     grids, first = survey.grids(), survey.cells.size
     while not survey.done:
         with np.errstate(all="ignore"):
             next(grids)
             seeds = survey.rests if seeds is None or survey.cells.size == first else seeds
-            chart = _charted(survey, seeds) if survey.done or not only_last else None
+            chart = _charted(survey, seeds, only_regimes) if survey.done or not only_regimes else None
         if chart:
             yield chart
 
@@ -85,10 +89,10 @@ def following(earlier: Chart, scenario: Scenario, x: Axis, y: Axis) -> Chart:
         return _charted(survey, seeds)
 
 
-def _charted(survey: Survey, seeds: Rests) -> Chart:
+def _charted(survey: Survey, seeds: Rests, only_regimes: bool = False) -> Chart:
     model, cells, rests = survey.model, survey.cells.ravel(), survey.rests
     case, bits, stable = np.searchsorted(cells, rests.case), rests.present, rests.growth < 0
-    found = crossings(survey)
+    found = crossings(survey, only_into_bare=only_regimes)
     found = found._replace(
         source=np.searchsorted(cells, found.source), target=np.searchsorted(cells, found.target)
     )

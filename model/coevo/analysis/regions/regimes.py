@@ -106,5 +106,5 @@ def regions(scenario: Scenario, x: AxisSpec, y: AxisSpec) -> Regions:
     across, up = checked_plane(scenario, x, y)
     if has_closed_form(scenario, across.name, up.name):
         return Regions(across, up, criteria(scenario, across, up).regime)
-    (chart,) = charts(scenario, across, up, only_last=True)
+    (chart,) = charts(scenario, across, up, only_regimes=True)
     return Regions(across, up, chart.regime)

@@ -12,7 +12,7 @@ from coevo.analysis.regions.states import REMOTE, continued, successors, surveye
 from coevo.arrays import Array
 from coevo.scenario import Scenario, model_of, values_of
 
-#: Cells along each side of the first grid, all of which are searched.
+#: Cells along each side of the first grid, which is searched.
 _FIRST_SIDE = 9
 #: What each of those cells gets of a whole search. It also gets all that its neighbours find.
 _SHARE_OF_A_SEARCH = 1 / 9
@@ -40,6 +40,7 @@ class Survey:
         #: Cells that finds were still reaching when the rounds ran out.
         self.unfinished = np.empty(0, int)
         self.done = False
+        self.first_remote: Rests | None = None
 
     @property
     def cells(self) -> Array:
@@ -61,7 +62,10 @@ class Survey:
         """Itself, whenever there is a better picture. The last has every cell."""
         guesses = int(_SHARE_OF_A_SEARCH * usual_guesses(self.model)) + 1
         costly, first = self.model.effort > 1, self.cells.ravel()
-        if costly and first.size == _FIRST_SIDE**2:
+        if not costly and first.size == _FIRST_SIDE**2 and len(self.model.populations) <= 2:
+            # With so few equilibria, every other cell can get them from its neighbours.
+            first = first[::2]
+        elif costly and first.size == _FIRST_SIDE**2:
             early = self.cells[::4, ::4].ravel()
             self.search(early, guesses, (guesses + 1) // 2)
             yield self
@@ -91,7 +95,7 @@ class Survey:
         """Where a stable state is lost and nothing is known to replace it, see where the flow goes."""
         stable = self.rests.take(self.rests.growth < 0)
         sources, cells = self.lonely(stable, np.arange(len(stable)))
-        open_ = ~np.isin(cells, stable.case[stable.present < REMOTE])
+        open_ = ~self.settled(cells)
         if open_.any():
             found = successors(self.cases(cells[open_]), stable.state[:, sources[open_]], self.checkpoint)
             found.case[:] = cells[open_][found.case]
@@ -125,11 +129,17 @@ class Survey:
         column = np.r_[self.columns, -1][np.searchsorted(self.columns, column) + across]
         return np.where((row < 0) | (column < 0), -1, row * len(self.x.values) + column)
 
+    def settled(self, cells: Array) -> Array:
+        """Whether each cell has a stable state that is not remote. A remote one then makes no difference."""
+        return np.isin(cells, self.rests.case[(self.rests.growth < 0) & (self.rests.present < REMOTE)])
+
     def lonely(self, rests: Rests, sources: Array) -> tuple[Array, Array]:
         """Each of the `sources` that has no equal in a cell beside it, and that cell."""
         steps = ((0, 1), (1, 0), (0, -1), (-1, 0))
         cells = np.concatenate([self.beside(rests.case[sources], *step) for step in steps])
-        sources, cells = np.tile(sources, len(steps))[cells >= 0], cells[cells >= 0]
+        sources = np.tile(sources, len(steps))
+        wanted = (cells >= 0) & ~((rests.present[sources] >= REMOTE) & self.settled(cells))
+        sources, cells = sources[wanted], cells[wanted]
         partner = partners(rests, sources, cells)
         alone = (partner < 0) | ((rests.growth[sources] < 0) & ~(rests.growth[partner] < 0))
         return sources[alone], cells[alone]
@@ -146,6 +156,10 @@ class Survey:
 
     def refine(self) -> None:
         """Halve the spacing, across and then up. Between two cells, their mean is a very good guess."""
+        remote = self.rests.present >= REMOTE
+        if self.first_remote is None:
+            self.first_remote = self.rests.take(remote)
+        self.rests = self.rests.take(~(remote & self.settled(self.rests.case)))
         for side, step in (("columns", (0, 1)), ("rows", (1, 0))):
             rests, next_cell = self.rests, self.beside(self.rests.case, *step)
             stride = 1 if side == "columns" else len(self.x.values)
@@ -160,6 +174,18 @@ class Survey:
             lines = getattr(self, side)
             setattr(self, side, np.union1d(lines, (lines[1:] + lines[:-1]) // 2))
         self.spread(np.arange(len(self.rests)))
+        if len(self.first_remote):
+            self.bring_remote(self.first_remote)
+
+    def bring_remote(self, remote: Rests) -> None:
+        """Try the nearest of the first grid's remote states in each cell that has nothing stable."""
+        bare = np.setdiff1d(self.cells, self.rests.case[self.rests.growth < 0])
+        if bare.size:
+            from scipy.spatial import KDTree  # a slow import, which most models never need
+
+            places = (np.column_stack(np.divmod(cells, len(self.x.values))) for cells in (remote.case, bare))
+            nearest = KDTree(next(places)).query(next(places))[1]
+            self.spread(self.add(self.continued(bare, remote.state[:, nearest], np.ones(len(bare), bool))))
 
 
 def partners(rests: Rests, sources: Array, cells: Array) -> Array:

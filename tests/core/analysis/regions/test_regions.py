@@ -16,7 +16,7 @@ RIVALRY = ("alpha_12", 0, 2.5, 40), ("alpha_21", 0, 2.5, 36)
 
 def chart_of(scenario, x, y):
     """With the closed forms switched off."""
-    (chart,) = charts(scenario, *checked_plane(scenario, x, y), only_last=True)
+    *_, chart = charts(scenario, *checked_plane(scenario, x, y))
     return chart
 
 
@@ -117,6 +117,16 @@ def test_following_a_drag_gives_what_a_fresh_search_does():
     followed = following(next(charts(scenario, *axes)), moved, *axes)
     _, fresh, *_ = charts(moved, *axes)
     np.testing.assert_array_equal(followed.regime, fresh.regime)
+
+
+def test_a_line_that_is_stable_in_part_counts_where_nothing_else_is_stable():
+    scenario = coevo.load("predator-cost")
+    found = coevo.regions(scenario, *FIGURE_7)
+    assert set(found.regime.flat) == {"stable-coexistence", "exclusion"}
+    row, column = 10, 8
+    rests = coevo.equilibria(scenario.replace(tau=found.x.values[column], speed_ratio=found.y.values[row]))
+    assert [e.stability for e in rests] == ["unstable", "stable", "unstable"]
+    assert found.regime[row, column] == "exclusion"
 
 
 def test_time_in_the_equations_is_refused():
