@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import coevo
+from coevo.scenario import extinct_below_of
 from coevo_app.ui.link import from_link
 from support.pages import DESKTOP, PHONE, open_tab
 
@@ -109,15 +110,15 @@ def check(tab):
     assert "fault of its own" not in tab.text
     assert tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     shown = tab.page.evaluate(
-        """Object.fromEntries([...document.querySelectorAll(".side input.number")].map(
-          e => [e.closest(".slider").querySelector("select")?.value ?? e.dataset.key.split(":")[0], e.value]
+        """Object.fromEntries([...document.querySelectorAll(".side input[data-sets]")].map(
+          e => [e.dataset.sets, e.closest(".slider").querySelector("input.number").value]
         ))"""
     )
     assert "may be out of date" not in tab.text
     for name, text in shown.items():
-        if name.startswith("experiment") or name == "extinct_below" or not text:
-            continue
-        assert float(text) == pytest.approx(scenario[name], rel=1e-5), name
+        if text and not name.startswith("event "):
+            value = extinct_below_of(scenario) if name == "extinct_below" else scenario[name]
+            assert float(text) == pytest.approx(value, rel=1e-5), name
     if not tab.control("plot:densities").count() or "Unfinished" in tab.text:
         return False
     run = None
