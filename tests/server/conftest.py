@@ -43,6 +43,9 @@ It is $x_1 < x_2$.
 """
 STOCK = """import ipywidgets
 ipywidgets.interact(lambda n: print("twice is", 2 * n), n=3);"""
+ENDLESS = """import os, pathlib, time
+pathlib.Path("../../running.pid").write_text(str(os.getpid()))
+time.sleep(600)"""
 FIGURE = """display({"application/vnd.plotly.v1+json": {"data": [{"y": [1, 3, 2]}], "layout": {}}}, raw=True)
 print("<b>printed</b>")"""
 
@@ -56,6 +59,7 @@ def notebooks(tmp_path_factory):
         "lessons/first.ipynb": [new_markdown_cell(PROSE), new_code_cell(ECHO), new_code_cell(FIGURE)],
         "stock.ipynb": [new_code_cell(STOCK)],
         "lessons/failing.ipynb": [new_code_cell("raise RuntimeError('a private detail')")],
+        "lessons/endless.ipynb": [new_code_cell(ENDLESS)],
         ".ipynb_checkpoints/old.ipynb": [new_markdown_cell("private")],
         "../marks.ipynb": [new_markdown_cell("private")],
     }.items():

@@ -3,6 +3,9 @@
 import socket
 import sys
 import time
+from contextlib import closing
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
@@ -96,6 +99,17 @@ def test_a_farewell_ends_the_kernel(classroom):
         for _ in range(2):
             assert visitor.fetch(f"voila/api/shutdown/{tab.kernel_id}", data=farewell).status == 204
         wait_for_end(pid)
+
+
+def test_leaving_while_the_notebook_runs_ends_the_kernel_without_complaint(classroom, notebooks):
+    address, note = urlsplit(classroom.url), notebooks.parent / "running.pid"
+    with closing(HTTPConnection(address.netloc)) as connection:
+        connection.request("GET", f"/voila/render/lessons/endless.ipynb?{address.query}")
+        pid = int(wait_until(lambda: note.exists() and note.read_text(), 120, "the cell to start"))
+        logged = classroom.log()
+    wait_for_end(pid)
+    time.sleep(1.5)  # the executor looks for its kernel once a second
+    assert classroom.log() == logged
 
 
 def test_a_dropped_connection_may_return_for_a_while(classroom):

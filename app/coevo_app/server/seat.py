@@ -16,6 +16,8 @@ from coevo_app.server.messages import Gate
 from coevo_app.server.options import DASHBOARD
 
 log = logging.getLogger("coevo")
+# The executor raises its faults as well as logging them, and takes a seat that is given up for one.
+_UNHEARD = logging.Logger("coevo.executor", logging.CRITICAL)
 
 START_SECONDS = 120
 CELL_SECONDS = 300
@@ -73,7 +75,9 @@ class Seat:
         """Fill in the notebook's outputs, or raise the first cell's error."""
         # Shielded, so that end() still learns of a process whose visitor left while it was starting.
         await asyncio.shield(self._starting)
-        executor = VoilaExecutor(notebook, timeout=CELL_SECONDS, show_tracebacks=True, record_timing=False)
+        executor = VoilaExecutor(
+            notebook, timeout=CELL_SECONDS, show_tracebacks=True, record_timing=False, log=_UNHEARD
+        )
         client = executor.kc = self._room.get_kernel(self.id).client()
         client.start_channels(stdin=False, hb=False, control=False)
         watching = asyncio.create_task(_watch_for_replies(client.shell_channel.socket))
