@@ -24,6 +24,7 @@ LAYERS = [
     "coevo_app.page",
     "coevo_app.tabs",
     "coevo_app.activities",
+    "coevo_app.live_page",
     "coevo_app.shell",
     "coevo_app.api",
 ]
@@ -74,3 +75,16 @@ def test_promised_calls_keep_their_arguments(name, arguments):
     assert set(keywords) <= set(parameters)
     added = [p for key, p in parameters.items() if key not in positional + keywords]
     assert all(p.default is not p.empty or p.kind is p.VAR_KEYWORD for p in added)
+
+
+def test_the_app_knows_the_core_only_by_its_packages():
+    core = ROOT / "model"
+
+    def is_inner_module(module):
+        path = core.joinpath(*module.split(".")).with_suffix(".py")
+        shared = (core / "coevo", core / "coevo/analysis", core / "coevo/analysis/closed_forms")
+        return path.exists() and path.parent not in shared
+
+    used = {name.rpartition(".")[0] for module, name in imports() if module.startswith("coevo_app")}
+    assert {"coevo.scenario", "coevo.analysis.outcome"} <= used
+    assert not sorted(filter(is_inner_module, used))
