@@ -16,6 +16,7 @@ from coevo_app.activities import lesson_questions
 from coevo_app.shell import frame as shell
 from coevo_app.shell.choosers import DEFAULT_PRESET
 from coevo_app.tabs.explore import panels_of
+from coevo_app.tabs.focus import SETTINGS
 from coevo_app.ui.link import Work, from_link, is_link
 from coevo_app.ui.page import Page
 from coevo_app.ui.widget import Dashboard
@@ -23,7 +24,6 @@ from coevo_app.ui.widget import Dashboard
 if TYPE_CHECKING:
     import plotly.graph_objects
 
-_SETTINGS = ("t_end", "evolution", "extinct_below")
 _AFTER_EDITS = ("densities", "variables", "traits", "phase", "regions", "web", "selection")
 
 Questions = Mapping[str, Any] | Sequence[Mapping[str, Any]]
@@ -74,7 +74,7 @@ def explore(
         return Dashboard(work, shell.dashboard, whole_page=True)
     model = model_of(work.scenario)
     controls = model.headline if controls is None else _names(controls)
-    knobs = [name if name in _SETTINGS else model.find(name).name for name in controls]
+    knobs = [name if name in SETTINGS else model.find(name).name for name in controls]
     # An edit of a text model may yet give it what these show.
     known = [*shell.parts_of(work.scenario), *(_AFTER_EDITS if model.text is not None else ())]
     parts = [match_name(name, known, "part") for name in _names(show or ["explore"])]

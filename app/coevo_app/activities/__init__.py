@@ -4,7 +4,7 @@ Python only lays a question out. The answer stays in the student's browser: see 
 """
 
 from coevo_app.activities.editor import activities_section
-from coevo_app.activities.player import Focus, playing, step_views
+from coevo_app.activities.player import playing, step_views
 from coevo_app.activities.questions import hand_in_box, lesson_questions, part
 
-__all__ = ["Focus", "activities_section", "hand_in_box", "lesson_questions", "part", "playing", "step_views"]
+__all__ = ["activities_section", "hand_in_box", "lesson_questions", "part", "playing", "step_views"]

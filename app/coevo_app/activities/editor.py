@@ -1,7 +1,6 @@
 """The Lessons tab's activities: those that are ready to run, and the form for writing one."""
 
 import os
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
@@ -12,6 +11,7 @@ from coevo.scenario import MAX_STEPS, Activity, Step, activity_of, dumps
 from coevo_app.activities.draft import draft_of, keep
 from coevo_app.activities.player import scenario_of
 from coevo_app.activities.step_editor import step_form, step_on
+from coevo_app.page.about import file_stem
 from coevo_app.paths import NOTEBOOKS
 from coevo_app.ui.controls import button, refusal, text_field
 from coevo_app.ui.link import Work, to_link
@@ -19,7 +19,7 @@ from coevo_app.ui.nodes import Child, Node, h
 from coevo_app.ui.page import Page
 
 #: Makes the file of a live page from a scenario.
-LivePage = Callable[[Page, Scenario], object] | None
+LivePage = Callable[[Page, Scenario], object]
 
 
 @cache
@@ -46,9 +46,7 @@ def activities_section(page: Page, live_page: LivePage) -> Node:
             h(
                 ".row",
                 button(f"activity:{k + 1}", "Start", partial(_start, page, scenario), style="primary"),
-                button(f"activity:{k + 1}:live", "Live page", partial(live_page, page, scenario))
-                if live_page
-                else None,
+                button(f"activity:{k + 1}:live", "Live page", partial(live_page, page, scenario)),
             ),
         )
         for k, (scenario, activity) in enumerate(_ready_made())
@@ -145,7 +143,7 @@ def _ways_out(page: Page, draft: Activity, live_page: LivePage) -> Child:
         holder = scenario_of(draft.steps[0], page.work.origin).replace(activity=draft)
     except InputError as error:
         return h("p.error", f"Step 1 cannot be used. {error}")
-    name = re.sub(r"\W+", "-", draft.title.lower())[:50].strip("-") or "activity"
+    name = file_stem(draft.title, "activity")
 
     def save() -> None:
         page.download(f"{name}.toml", "application/toml", dumps(holder))
@@ -156,9 +154,7 @@ def _ways_out(page: Page, draft: Activity, live_page: LivePage) -> Child:
             button("draft:preview", "Preview", preview, style="primary"),
             _student_link(page, holder),
             button("draft:file", "Download the scenario file", save),
-            button("draft:live", "Live page (needs no server)", partial(live_page, page, holder))
-            if live_page
-            else None,
+            button("draft:live", "Live page (needs no server)", partial(live_page, page, holder)),
         ),
         refusal(page, "draft:live"),
         h("p.warning", "Reveals can be read from the link or the file, so this is not for exams."),

@@ -1,32 +1,22 @@
 """An activity as a student sees it: one step at a time, then Hand in."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
-from typing import Any, Protocol
+from typing import Any
 
 from coevo import InputError, Scenario
 from coevo.errors import match_name
 from coevo.scenario import Activity, Step, activity_of, dumps, loads, model_of, preset, presets
 from coevo_app.activities.draft import draft_of
 from coevo_app.activities.questions import fingerprint, hand_in_box, part
+from coevo_app.tabs.focus import SETTINGS, focused, light_parts
 from coevo_app.ui.controls import button
 from coevo_app.ui.link import Work
 from coevo_app.ui.nodes import Child, Node, h
 from coevo_app.ui.page import Page
-
-#: What a step may control besides the model's own values.
-SETTINGS = ("t_end", "evolution", "extinct_below")
-
-
-class Focus(Protocol):
-    """Draws only the named controls and parts of a page, above the `footer`."""
-
-    def __call__(
-        self, controls: Sequence[str], show: Sequence[str], page: Page, *, footer: Child
-    ) -> Node: ...
 
 
 @lru_cache(maxsize=64)
@@ -39,6 +29,8 @@ def scenario_of(step: Step, holder: Scenario) -> Scenario:
     scenario = base.replace(json.loads(step.set)).replace(activity=None)
     for name in set(step.controls) - set(SETTINGS):
         model_of(scenario).find(name)
+    for name in step.show:
+        match_name(name, light_parts(scenario), "part to show:")
     return scenario
 
 
@@ -56,7 +48,7 @@ def _step(activity: Activity, number: int, start: Scenario, view: Child) -> Node
     )
 
 
-def _view(step: Step, start: Scenario, focus: Focus, page: Page) -> Child:
+def _view(step: Step, start: Scenario, page: Page) -> Child:
     if not (step.controls or step.show):
         return ""
 
@@ -65,17 +57,17 @@ def _view(step: Step, start: Scenario, focus: Focus, page: Page) -> Child:
         page.resets += 1
 
     page.before = start
-    return focus(step.controls, step.show, page, footer=h(".row", button("reset", "Reset", reset)))
+    return focused(step.controls, step.show, page, h(".row", button("reset", "Reset", reset)))
 
 
-def step_views(holder: Scenario, focus: Focus) -> list[tuple[Scenario, Callable[[Page], Node]]]:
+def step_views(holder: Scenario) -> list[tuple[Scenario, Callable[[Page], Node]]]:
     """Each step's scenario and view, for a page that shows them all at once. The last ends with Hand in."""
     activity = activity_of(holder)
     if activity is None:
         return []
 
     def view(number: int, start: Scenario, page: Page) -> Node:
-        step = _step(activity, number, start, _view(activity.steps[number], start, focus, page))
+        step = _step(activity, number, start, _view(activity.steps[number], start, page))
         title = h("h1", activity.title or "Activity") if number == 0 else None
         end = hand_in_box() if number == len(activity.steps) - 1 else None
         return h(".activity", title, step, end, data_sheet=fingerprint(activity.title))
@@ -84,7 +76,7 @@ def step_views(holder: Scenario, focus: Focus) -> list[tuple[Scenario, Callable[
     return [(start, partial(view, number, start)) for number, start in enumerate(starts)]
 
 
-def playing(page: Page, focus: Focus) -> Node | None:
+def playing(page: Page) -> Node | None:
     """The activity that the page was opened on, or the draft in preview. None if there is neither."""
     preview = draft_of(page) if page.flag("preview") else None
     holder = page.work.origin
@@ -94,9 +86,9 @@ def playing(page: Page, focus: Focus) -> Node | None:
     last = len(activity.steps)
     number = page.choice("step", range(last + 1))
     try:
-        body = _handing_in(activity, holder) if number == last else _current(page, activity, number, focus)
+        body = _handing_in(activity, holder) if number == last else _current(page, activity, number)
     except InputError as error:
-        body = h("p.notice.error", f"Step {number + 1} cannot be shown. {error}", role="alert")
+        body = h("p.remark.error", f"Step {number + 1} cannot be shown. {error}", role="alert")
 
     def go(key: str, label: str, to: int, **attributes: str | None) -> Node:
         def act() -> None:
@@ -140,7 +132,7 @@ def playing(page: Page, focus: Focus) -> Node | None:
     )
 
 
-def _current(page: Page, activity: Activity, number: int, focus: Focus) -> Node:
+def _current(page: Page, activity: Activity, number: int) -> Node:
     start = scenario_of(activity.steps[number], page.work.origin)
     # The link says whose values it holds, so that a reload keeps them.
     if page.view.get("values-of-step") != number or activity_of(page.scenario):
@@ -149,7 +141,7 @@ def _current(page: Page, activity: Activity, number: int, focus: Focus) -> Node:
         page.set_view("time", None)
         page.forget_history()
         page.resets += 1
-    return _step(activity, number, start, _view(activity.steps[number], start, focus, page))
+    return _step(activity, number, start, _view(activity.steps[number], start, page))
 
 
 def _handing_in(activity: Activity, holder: Scenario) -> Node:

@@ -3,7 +3,6 @@
 import base64
 import gzip
 import json
-import re
 from collections.abc import Callable, Mapping
 from functools import cache
 from html import escape
@@ -15,7 +14,7 @@ from coevo_app.activities import step_views
 from coevo_app.figures.style import DARK
 from coevo_app.live_page import views
 from coevo_app.live_page.freezing import frozen_view
-from coevo_app.page.about import changed_from
+from coevo_app.page.about import changed_from, file_stem
 from coevo_app.paths import plotly_js
 from coevo_app.server.plotly_bundle import quick_to_start
 from coevo_app.ui import bundle
@@ -42,7 +41,7 @@ def live_page(
     """The page for a scenario, or for its activity if it has one."""
     activity = activity_of(scenario)
     options = {name: value for name, value in (view or {}).items() if name.startswith(_CARRIED)}
-    roots = step_views(scenario, views.step) if activity else [(scenario, views.explorer)]
+    roots = step_views(scenario) if activity else [(scenario, views.explorer)]
     frozen = [frozen_view(start, shown, {} if activity else options, tick) for start, shown in roots]
     contents = json.dumps({"views": frozen, "dark": DARK}, allow_nan=False, separators=(",", ":"))
     document = (
@@ -87,7 +86,7 @@ def ask_for_live_page(page: Page, scenario: Scenario | None = None) -> None:
         if source := changed_from(page):
             # The old title and notes may say what no longer happens.
             scenario = scenario.replace(title="", notes=scenario.notes.removeprefix(source.notes).strip())
-    name = re.sub(r"\W+", "-", _title(scenario).lower())[:50].strip("-") or "coevo"
+    name = file_stem(_title(scenario), "coevo")
     page.memory[_WANTED] = (scenario, dict(page.view), f"{name}-live.html")
 
 
@@ -108,6 +107,6 @@ def live_page_when_ready(page: Page) -> Node | None:
         return None
     close = button("live-page:cancel", "Cancel" if job.pending else "Dismiss", dismiss, style="quiet")
     if not job.pending:
-        return h(".notice.progress.error", h("span", job.message), close, role="alert")
+        return h(".remark.progress.error", h("span", job.message), close, role="alert")
     waiting = h("span", "Making the live page…"), h("progress", aria_label="Live page")
-    return h(".notice.progress", waiting, close, role="status")
+    return h(".remark.progress", waiting, close, role="status")

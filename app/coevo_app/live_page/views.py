@@ -1,6 +1,6 @@
 """What a live page shows: the dashboard's parts, laid out without what only Python can do."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from coevo import Scenario
 from coevo.scenario import model_of
@@ -8,7 +8,7 @@ from coevo_app.page import sliders
 from coevo_app.tabs import explore
 from coevo_app.tabs.selection import selection_tab
 from coevo_app.ui.controls import button
-from coevo_app.ui.nodes import Child, Node, h
+from coevo_app.ui.nodes import Node, h
 from coevo_app.ui.page import Page
 
 View = Callable[[Page], Node]
@@ -49,12 +49,3 @@ def explorer(page: Page) -> Node:
         h(".tabs", buttons, role="tablist", aria_label="Views"),
         main,
     )
-
-
-def step(controls: Sequence[str], show: Sequence[str], page: Page, *, footer: Child) -> Node:
-    """An activity's step, less the tabs that are all Python's."""
-    # The dashboard offers the live page, so it cannot be imported first.
-    from coevo_app.shell.frame import focused
-
-    known = {*explore.panels_of(page.scenario), *tabs_of(page.scenario), "timeline", "verdict", "averages"}
-    return focused(controls, [name for name in show if name in known], page, footer=footer)

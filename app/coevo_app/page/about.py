@@ -23,8 +23,12 @@ def changed_from(page: Page) -> Scenario | None:
     return namesakes[0]
 
 
+def file_stem(title: str, otherwise: str) -> str:
+    return re.sub(r"\W+", "-", title.lower())[:50].strip("-") or otherwise
+
+
 def filename(page: Page, suffix: str) -> str:
-    stem = re.sub(r"\W+", "-", page.scenario.title.lower())[:50].strip("-") or "scenario"
+    stem = file_stem(page.scenario.title, "scenario")
     return stem + "-changed" * bool(changed_from(page)) + suffix
 
 

@@ -8,15 +8,15 @@ from coevo.scenario import model_of
 from coevo_app.activities import activities_section
 from coevo_app.live_page import ask_for_live_page
 from coevo_app.tabs.apparent import view as apparent
-from coevo_app.tabs.bifurcations.view import bifurcations_tab
+from coevo_app.tabs.bifurcations import bifurcations_tab
 from coevo_app.tabs.community import community_tab, has_community
 from coevo_app.tabs.data import data_tab
 from coevo_app.tabs.equations import equations_tab
-from coevo_app.tabs.equilibria.view import equilibria_tab
+from coevo_app.tabs.equilibria import equilibria_tab
 from coevo_app.tabs.explore import explore_tab
 from coevo_app.tabs.lessons.view import lessons_tab
 from coevo_app.tabs.local_stability import view as local_stability
-from coevo_app.tabs.maps.view import maps_tab
+from coevo_app.tabs.maps import maps_tab
 from coevo_app.tabs.runs import runs_tab
 from coevo_app.tabs.selection import selection_tab
 from coevo_app.ui.nodes import Node, h

@@ -15,7 +15,9 @@ def test_the_suffix_of_the_output_gives_the_format(cli, tmp_path):
 
 @pytest.mark.slow
 def test_html_is_the_live_page(cli, tmp_path):
-    assert cli("export", "lotka-volterra", "--set", "title=Hares & lynx", "-o", tmp_path / "page.html")[0] == 0
+    assert (
+        cli("export", "lotka-volterra", "--set", "title=Hares & lynx", "-o", tmp_path / "page.html")[0] == 0
+    )
     text = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert text.lower().startswith("<!doctype html")
     assert "Hares &amp; lynx" in text

@@ -9,8 +9,7 @@ import sympy
 from sympy import Expr, S
 
 from coevo.arrays import Array
-from coevo.equations import Equations
-from coevo.equations.rates import vectorize
+from coevo.equations import Equations, vectorize
 from coevo.integration.engines.symbolic import hidden_powers, rates_of, settings_of
 
 #: Each operation is (kind, a, b, c), and makes the next node from earlier ones:
