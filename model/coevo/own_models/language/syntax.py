@@ -150,7 +150,10 @@ class _Parser:
             tree = _lark().parse(self.source)
         except UnexpectedInput as error:
             ended = getattr(getattr(error, "token", None), "type", "") == "$END"
-            raise self._mistake(len(self.source) if ended else error.pos_in_stream or 0) from None
+            tree, position = None, len(self.source) if ended else error.pos_in_stream or 0
+        if tree is None:
+            # Not raised in the handler: Dask pickles an error with its context, and Lark's cannot be.
+            raise self._mistake(position)
         children: list[Any] = tree.children
         first, *rest = children
         name, place = self._name(first), self._place(first.start_pos)
