@@ -1,11 +1,16 @@
 import os
 import shutil
+import signal
 
 import pytest
 from hypothesis import settings
 
 from coevo.integration import ENGINES
 from coevo_app.cli import main
+
+# A shell starts background jobs with Ctrl-C ignored, and the servers that tests must stop would inherit that.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
