@@ -74,4 +74,5 @@ def test_presentation_mode_enlarges_type_and_lines(browser, server):
         before = sizes()
         tab.page.get_by_text("View", exact=True).click()
         tab.click("present")
-        assert all(large > 1.2 * small for large, small in zip(sizes(), before, strict=True))
+        growth = [large / small for large, small in zip(sizes(), before, strict=True)]
+        assert min(growth) > 1.2, (growth, before)

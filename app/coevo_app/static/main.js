@@ -46,6 +46,7 @@ class App {
       interrupt: () => this.inputs.interrupt(),
       moveCursor: (time) => this.inputs.moveCursor(time),
       askForRun: () => this.channel.ask("run"),
+      outdated: () => this.showStatus(),
       drawn: () => this.afterFrame(),
     };
     this.stage = new Stage(root, this.library.plotly, host, signal);

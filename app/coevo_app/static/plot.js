@@ -98,6 +98,7 @@ export class Plot {
     this.stale = true;
     if (this.drawn) this.drawn.size = "";
     this.stage.redraw();
+    this.stage.host.outdated();
   }
 
   /** @param {any} Plotly @param {number[]} size @param {number} elapsed Milliseconds since the last frame. */

@@ -18,6 +18,7 @@ import { drawTimes } from "./timeline.js";
  * @property {() => void} interrupt Ends Play and any slider's drag, before something else begins.
  * @property {(time: number) => void} moveCursor
  * @property {() => void} askForRun
+ * @property {() => void} outdated Called when a plot must be drawn again for a reason of the browser's own.
  * @property {() => void} drawn Called after each frame.
  */
 
