@@ -105,7 +105,9 @@ def phase_plane(page: Page, now: float | None = None) -> Node:
     options = {name: name for name in planes} | {"any": "any two"}
     tools: list[Child] = []
     if planes:
-        tools.append(view_select(page, "plane", "Variables of the phase plane", options, hide_label=True))
+        tools.append(
+            view_select(page, "plane", "Variables of the phase plane", options, hide_label=True, brief=True)
+        )
     if (plane := page.choice("plane", options)) in planes:
         x, y = planes[plane]
     else:

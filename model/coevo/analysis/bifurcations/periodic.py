@@ -15,6 +15,7 @@ from coevo.arrays import Array
 SHRINKS = "it shrinks to a Hopf point"
 HALVES = "it joins a cycle of half the period"
 STALLS = "its period grows while the parameter stands still, as near a homoclinic or heteroclinic orbit"
+DIES_OUT = "dies out of it"
 TOO_LONG = "its period has grown too long to follow"
 TOO_SHARP = "it has become too sharp to resolve"
 
@@ -29,7 +30,7 @@ _CLEAR_SLOPE = 30
 _RESOLVED_UP_TO = np.log(1e8)
 _FADING, _VANISHED = np.log(1e4), np.log(1e7)
 #: With a species that rare, a slope below this leaves the position right to five digits.
-_AT_REST = 1e-3
+AT_REST = 1e-3
 _EVEN_TIMES = np.arange(128) / 128
 
 
@@ -201,9 +202,7 @@ class PeriodicCurve:
         if (rarest := self._vanishing(point, _VANISHED)) is not None:
             before, after = (self.nodes(v)[..., rarest].max() for v in (point.vector, guess))
             if after < before:
-                # The cycle without it is met at one value only if the parameter has come to rest.
-                point.event = "cycle-transcritical" if abs(point.slope) < _AT_REST else point.event
-                return [], f"{self.field.model.populations[self.moving[rarest]]} dies out of it"
+                return [], f"{self.field.model.populations[self.moving[rarest]]} {DIES_OUT}"
         # The two halves of the orbit become equal both at a Hopf point and at a period doubling.
         now, ahead = (self.shift_change(point.mesh, vector, 0.5) for vector in (point.vector, guess))
         difference, swing = np.abs(now).max(), np.ptp(nodes, axis=(0, 1)).max()
@@ -227,7 +226,7 @@ class PeriodicCurve:
 
     def name_turn(self, point: Point, folds: bool) -> str:
         # As a species dies out, its multiplier and the curve's slope both fade into rounding error.
-        if abs(point.slope) < _AT_REST and self._vanishing(point, _FADING) is not None and not folds:
+        if abs(point.slope) < AT_REST and self._vanishing(point, _FADING) is not None and not folds:
             return ""
         return "cycle-fold" if folds else "cycle-branch-point"
 

@@ -10,7 +10,15 @@ from coevo.analysis.bifurcations import mesh as meshes
 from coevo.analysis.bifurcations.curve import Point, axis
 from coevo.analysis.bifurcations.extrema import Sample
 from coevo.analysis.bifurcations.field import Field
-from coevo.analysis.bifurcations.periodic import HALVES, SHRINKS, TOO_LONG, TOO_SHARP, PeriodicCurve
+from coevo.analysis.bifurcations.periodic import (
+    AT_REST,
+    DIES_OUT,
+    HALVES,
+    SHRINKS,
+    TOO_LONG,
+    TOO_SHARP,
+    PeriodicCurve,
+)
 from coevo.analysis.bifurcations.steady import SteadyCurve
 from coevo.analysis.bifurcations.tracing import LOST, OUT_OF_STEPS, trace, trace_both_ways
 from coevo.arrays import Array
@@ -235,6 +243,10 @@ class PeriodicBranches:
         self, curve: PeriodicCurve, points: list[Point], ends: tuple[str, str], doublings: int = 0
     ) -> None:
         self._count(curve)
+        for k in (0, -1):
+            # The cycle without that species is met at one value only if the parameter has come to rest.
+            if ends[k].endswith(DIES_OUT) and abs(points[k].slope) < AT_REST:
+                points[k].event = "cycle-transcritical"
         first, last = (self._hopf_beside(curve, points[k]) if ends[k] == SHRINKS else [] for k in (0, -1))
         self.branches.append(PeriodicBranch(curve, first + points + last, ends, doublings))
 

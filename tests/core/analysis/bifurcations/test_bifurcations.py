@@ -237,6 +237,14 @@ def test_a_point_that_each_branch_sees_differently_is_listed_once():
     assert [(point.type, point.value) for point in near] == [("cycle-transcritical", pytest.approx(0.771405))]
 
 
+@pytest.mark.slow
+def test_a_cycle_that_loses_a_species_ends_in_a_point_without_the_other_branch():
+    diagram = diagram_of("two-predators", "speed_ratio", 0.765, 0.785, samples=1)
+    (cycle,) = [branch for branch in diagram.branches if branch.kind == "cycle"]
+    assert any(end.endswith("dies out of it") for end in cycle.ends)
+    assert [(p.type, p.value) for p in diagram.points] == [("cycle-transcritical", pytest.approx(0.771405))]
+
+
 def test_chaos_shows_as_many_extrema():
     diagram = coevo.bifurcations(
         coevo.load("apparent-chaos"), "sigma_G", 0.199, 0.201, cycles=False, samples=1
