@@ -18,7 +18,7 @@ def _rings(inside: Array) -> Iterator[list[Edge]]:
     """Each closed outline, as the edges that it cuts. At the rim a cell is paired with itself."""
     numbers = np.pad(np.arange(inside.size).reshape(inside.shape), 1, mode="edge")
     padded = np.pad(inside, 1)
-    rings: list[Any] = contour_generator(z=padded.astype(float), line_type="Separate").lines(0.5)
+    rings: Any = contour_generator(z=padded.astype(float), line_type="Separate").lines(0.5)
     for ring in rings:
         (x0, y0), (x1, y1) = np.floor(ring).astype(int).T, np.ceil(ring).astype(int).T
         first, second, forwards = numbers[y0, x0], numbers[y1, x1], padded[y0, x0]

@@ -65,8 +65,8 @@ def nullcline(rate: Callable[[Array], Array], low: Array, high: Array) -> tuple[
         # Just inside the box, since a rate such as log N has no value on its edge.
         return (low + (high - low) * np.maximum(indexes.T / _NULLCLINE_CELLS, 1e-9)).T
 
-    grid = rate(place(np.indices(np.add(_NULLCLINE_CELLS, 1))))
-    pieces: list[Any] = contour_generator(z=grid.T, line_type="Separate").lines(0)
+    grid = rate(place(np.indices([cells + 1 for cells in _NULLCLINE_CELLS])))
+    pieces: Any = contour_generator(z=grid.T, line_type="Separate").lines(0)
     indexes = np.array(style.joined(pieces))[:, :-1]
     # A rate also changes sign through a pole, but there it does not shrink between two points of the grid.
     before, after = (np.abs(rate(place(end(indexes.round(9))))) for end in (np.floor, np.ceil))
