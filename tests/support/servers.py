@@ -56,9 +56,11 @@ class Server:
         return sum(getattr(info := p.memory_full_info(), "pss", info.rss) for p in processes) / 1e6
 
     def stop(self):
-        """Press Ctrl-C, and wait."""
+        """Press Ctrl-C at `coevo serve`, end any other, and wait."""
+        # With no terminal Jupyter does not handle Ctrl-C, and a bare KeyboardInterrupt can be swallowed.
+        interrupts = "serve" in self.process.args and sys.platform != "win32"
         if self.process.poll() is None:
-            self.process.send_signal(signal.SIGTERM if sys.platform == "win32" else signal.SIGINT)
+            self.process.send_signal(signal.SIGINT if interrupts else signal.SIGTERM)
             try:
                 self.process.wait(20)
             except subprocess.TimeoutExpired:
