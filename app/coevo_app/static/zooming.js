@@ -15,7 +15,8 @@ export class Zoom {
     plot.element.addEventListener("keydown", (event) => {
       const move = MOVES[event.key];
       if (plot.element.dataset.pick || !plot.axes || event.ctrlKey || event.metaKey) return;
-      const [low, high] = this.window(0)?.range ?? plot.axes[0].range;
+      // The figure's own range, since the axis on screen may still be gliding there.
+      const [low, high] = this.window(0)?.range ?? plot.figure.layout.xaxis?.range ?? plot.axes[0].range;
       if (event.key === "-") this.out();
       else if (move)
         this.set(
