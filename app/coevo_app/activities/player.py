@@ -41,8 +41,6 @@ def _step_name(activity: Activity, number: int) -> str:
 def _step(activity: Activity, number: int, start: Scenario, view: Child) -> Node:
     step = activity.steps[number]
     heading = h("h2", f"{number + 1}. {step.title}" if step.title else f"Step {number + 1}", tabindex=-1)
-    if view is None:
-        return part(step.questions, start, None, heading=heading, name=_step_name(activity, number))
     return part(
         step.questions, start, view, heading=heading, text=step.text, name=_step_name(activity, number)
     )

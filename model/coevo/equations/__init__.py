@@ -24,7 +24,7 @@ from coevo.equations.parameters import (
     THETA,
     Parameter,
 )
-from coevo.equations.rates import Equations, equations_of, lambdify, vectorize
+from coevo.equations.rates import COMPLEX_STEP, Equations, equations_of, lambdify, vectorize
 from coevo.equations.symbols import Symbols
 from coevo.equations.system import TIME, States, System, Trait, Written
 
@@ -33,6 +33,7 @@ __all__ = [
     "BETA",
     "BETA_G",
     "CAPACITY",
+    "COMPLEX_STEP",
     "DEATH",
     "EFFICIENCY",
     "GENETIC_SD",

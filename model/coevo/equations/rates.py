@@ -13,7 +13,7 @@ from coevo.arrays import Array
 from coevo.equations.derivative import chain_derivative, derivative
 from coevo.equations.system import TIME, Written
 
-_COMPLEX_STEP = 1e-40
+COMPLEX_STEP = 1e-40
 
 
 class StateFunction(Protocol):
@@ -189,11 +189,11 @@ def _gradient_terms(fitness: Expr, trait: Symbol) -> list[Expr]:
 def _complex_step(function: StateFunction, state: Array, constants: Array, time: Array | float) -> Array:
     """Derivatives exact to rounding (Squire & Trapp 1998), with no symbolic Jacobian to build."""
     count = len(state)
-    nudges = (1j * _COMPLEX_STEP * np.eye(count)).reshape(count, *(1,) * (state.ndim - 1), count)
+    nudges = (1j * COMPLEX_STEP * np.eye(count)).reshape(count, *(1,) * (state.ndim - 1), count)
     with np.errstate(all="ignore"):
         slopes = (
             function(state[..., None] + nudges, constants[..., None], np.asarray(time)[..., None]).imag
-            / _COMPLEX_STEP
+            / COMPLEX_STEP
         )
     return np.moveaxis(slopes, 0, -2)
 

@@ -4,11 +4,10 @@ import numpy as np
 
 from coevo.analysis.bifurcations.slopes import Slopes, slopes_of
 from coevo.arrays import Array
-from coevo.equations import Parameter
+from coevo.equations import COMPLEX_STEP, Parameter
 from coevo.integration import SimulationError, simulate
 from coevo.scenario import Scenario, model_of, values_of
 
-_COMPLEX_STEP = 1e-40
 # A rate of exactly zero makes whole families of states rest, so a range starts just above it.
 _INSET = 1e-5
 #: For traits that enter no Gaussian.
@@ -139,8 +138,8 @@ class Field:
         The reference trait's row keeps its own velocity.
         """
         if position != self._last[0]:
-            values = self.values(position + 1j * _COMPLEX_STEP)
-            self._last = position, values.real.tolist(), (values.imag / _COMPLEX_STEP).tolist()
+            values = self.values(position + 1j * COMPLEX_STEP)
+            self._last = position, values.real.tolist(), (values.imag / COMPLEX_STEP).tolist()
         table = slopes(part, *self._last[1:])
         if self.reference is not None:
             speed = table[self.reference].copy()

@@ -9,13 +9,13 @@ import numpy as np
 from sympy import Add
 
 from coevo.arrays import Array
-from coevo.equations import Model
+from coevo.equations import COMPLEX_STEP, Model
 
 #: The distance over which a trait matters, where no Gaussian says.
 _USUAL_WIDTH = 0.5
 #: An intercept this small beside the rate is rounding error.
 _ROUNDING = 1e-9
-_COMPLEX_STEP, _NOT_REAL = 1e-40, 1e-15
+_NOT_REAL = 1e-15
 #: States, over eight orders of magnitude, at which a variable is tried for whether it can fall through zero.
 _PROBES = 32
 #: Entries worked on together: few enough to stay in the processor's cache.
@@ -105,13 +105,13 @@ class Cases:
         With the cases last, NumPy's inner loops are long, and this takes half the time of `rate_jacobian`.
         """
         size, count = state.shape
-        nudges, rates = 1j * _COMPLEX_STEP * np.eye(size)[:, :, None], np.empty((size, size, count), complex)
+        nudges, rates = 1j * COMPLEX_STEP * np.eye(size)[:, :, None], np.empty((size, size, count), complex)
         for part in batches(count, size**2):
             constants = self.constants[:, None, part]
             rates[:, :, part] = self.model.equations.rates_at(state[:, None, part] + nudges, constants)
         # A logarithm or a root of a negative number is complex with no nudge at all, and has no value.
         undefined = np.abs(rates[:, [0, -1]].imag).min(axis=1) > _NOT_REAL * (1 + np.abs(rates[:, 0].real))
-        return np.where(undefined, np.nan, rates[:, 0].real), rates.imag / _COMPLEX_STEP
+        return np.where(undefined, np.nan, rates[:, 0].real), rates.imag / COMPLEX_STEP
 
     def residents(self, state: Array) -> Array:
         """Which states must be solved for: all but the absent species, their traits, and frozen traits."""

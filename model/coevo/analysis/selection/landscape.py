@@ -5,12 +5,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from coevo.arrays import Array
+from coevo.equations import COMPLEX_STEP
 from coevo.integration import Problem
 from coevo.scenario import Scenario
 
 Selection = Literal["stabilising", "disruptive", "none", "directional"]
 
-_COMPLEX_STEP = 1e-40
 #: A frozen trait this close to a peak or a trough is on it.
 _NEAR_PEAK = 1e-9
 
@@ -57,8 +57,8 @@ def peaks_and_troughs(
 def _gradients(problem: Problem, state: Array) -> Array:
     model, equations = problem.model, problem.equations
     if equations.residents:
-        nudged = state[model.first_trait :] + 1j * _COMPLEX_STEP
-        return equations.mutant_fitness(state, problem.constants, nudged).imag / _COMPLEX_STEP
+        nudged = state[model.first_trait :] + 1j * COMPLEX_STEP
+        return equations.mutant_fitness(state, problem.constants, nudged).imag / COMPLEX_STEP
     # With nothing to hold, the Jacobian has them, which spares a large community seconds of compiling.
     carriers = [species for species, _ in equations.carriers]
     return np.diag(equations.rate_jacobian(state, problem.constants)[carriers, model.first_trait :])
