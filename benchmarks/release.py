@@ -8,6 +8,7 @@ import sys
 import tarfile
 import tempfile
 from functools import cache
+from operator import itemgetter
 from pathlib import Path
 
 RELEASE = "daf5ba6"
@@ -27,6 +28,18 @@ def release_folder():
 def environment(folder):
     """Variables under which Python imports Coevo from `folder`."""
     return os.environ | {"PYTHONPATH": os.pathsep.join(str(folder / part) for part in ("model", "app"))}
+
+
+def quickest(code, rounds=3):
+    """`answers` that map cases to dictionaries with "seconds", each from its quickest round.
+
+    The two sides take turns, so that a change in load falls on both.
+    """
+    tries = [answers(code) for _ in range(rounds)]
+    return {
+        side: {case: min((one[side][case] for one in tries), key=itemgetter("seconds")) for case in cases}
+        for side, cases in tries[0].items()
+    }
 
 
 def answers(code):

@@ -11,7 +11,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import coevo
-from coevo.analysis.maps.sweeping import default_side, worker_count
+from coevo.analysis.maps.sweeping import default_side
+from coevo.analysis.threads import worker_count
 from measure import median_seconds, report
 
 BASE = coevo.load("fig8-cycle").replace(t_end=10_000)

@@ -1,4 +1,8 @@
-"""The linear algebra of Gauss collocation for periodic orbits, the method that AUTO also uses."""
+"""The linear algebra of Gauss collocation for periodic orbits, the method that AUTO also uses.
+
+A `table` has the shape (intervals, states + 2, states, DEGREE). For each Gauss point it holds the velocity,
+its slope along each state, and its slope along the position, all times the interval's duration.
+"""
 
 from functools import lru_cache
 
@@ -7,115 +11,115 @@ import numpy as np
 from coevo.analysis.bifurcations.mesh import DEGREE, SLOPES, VALUES
 from coevo.arrays import Array
 
-
-def _blocks(jacobians: Array) -> Array:
-    """Each interval's equations against its nodes, from Jacobians already times the interval's duration."""
-    intervals, _, size, _ = jacobians.shape
-    values, slopes = _spread(size)
-    blocks = jacobians @ values
-    blocks += slopes
-    return blocks.reshape(intervals, DEGREE * size, (DEGREE + 1) * size)
+#: Neighbouring intervals are joined until a dense system this small is left, or until a disturbance grows
+#: so much across one that a product would lose Newton's step in rounding error.
+_DENSE, _MOST_GROWTH = 48, 1e6
 
 
 @lru_cache(maxsize=16)
 def _spread(size: int) -> tuple[Array, Array]:
-    """−VALUES and SLOPES, applied to every state alike."""
-    values, slopes = (np.kron(matrix, np.eye(size)).reshape(DEGREE, size, -1) for matrix in (-VALUES, SLOPES))
-    return values, slopes
+    """For every state alike: the Runge-Kutta matrix, negated; and the later nodes, given the slopes."""
+    integral = np.linalg.inv(SLOPES[:, 1:])
+    nodes = (
+        np.kron(np.eye(size), integral).reshape(size, DEGREE, -1).swapaxes(0, 1).reshape(size * DEGREE, -1)
+    )
+    return np.tile(-(VALUES[:, 1:] @ integral).T, size), nodes
 
 
-def spectral_radii(matrices: Array) -> Array:
-    """Close upper bounds, from the norm of the 16th power: far cheaper than eigenvalues."""
-    for _ in range(4):
-        matrices = matrices @ matrices
-    return np.abs(matrices).max(axis=(1, 2)) ** (1 / 16)
+def _later_nodes(table: Array, *known: Array) -> Array:
+    """In each interval, the later nodes as a linear function of the first and of the `known` columns.
+
+    The unknowns are the slopes at the Gauss points. Matrices are transposed, as LAPACK reads them.
+    """
+    intervals, size = len(table), table.shape[2]
+    (values, to_nodes), total = _spread(size), size * DEGREE
+    jacobians = table[:, 1:-1].reshape(intervals, size, total)
+    rows = np.empty((intervals, total + size + len(known), total))
+    np.multiply(jacobians[:, :, None], values, out=rows[:, :total].reshape(intervals, size, DEGREE, total))
+    rows.reshape(intervals, -1)[:, : total**2 : total + 1] += 1
+    rows[:, total : total + size] = jacobians
+    for k, column in enumerate(known, total + size):
+        rows[:, k] = column.reshape(intervals, total)
+    # Predators that do not act on each other or on themselves need no solving for, which halves the work.
+    free = DEGREE * next((k for k in range(size - 1) if table[:, 1 : k + 2, : k + 1].any()), size - 1)
+    left, rest = total - free, rows[:, free:]
+    reduced = (rest[:, :, free:] - rest[:, :, :free] @ rows[:, :free, free:]).mT
+    solved, links = np.linalg.solve(reduced[:, :, :left], reduced[:, :, left:]), rest[:, :, :free].mT
+    later = to_nodes @ np.concatenate([links[:, :, left:] - links[:, :, :left] @ solved, solved], axis=1)
+    later.reshape(intervals, DEGREE, -1)[:, :, :: later.shape[2] + 1] += 1
+    return later
 
 
-def transfers(jacobians: Array) -> Array:
+def transfers(table: Array) -> Array:
     """The matrices that carry a small disturbance across each interval."""
-    size, blocks = jacobians.shape[-1], _blocks(jacobians)
-    return -np.linalg.solve(blocks[:, :, size:], blocks[:, :, :size])[:, -size:]
+    return _later_nodes(table)[:, -table.shape[2] :]
 
 
-@lru_cache(maxsize=64)
-def _pattern(intervals: int, size: int) -> tuple[Array, Array, Array]:
-    """The condensed matrix by columns: the order of its entries, their rows, and each column's start.
-
-    The entries come as: transfers, next starts, two last columns, two last rows.
+def solve(table: Array, residuals: Array, conditions: Array) -> tuple[Array, Array, Array]:
+    """Newton's step, which leaves both `conditions` unchanged; the tangent, which raises the second; and
+    the transfers. The unknowns are the nodes, the logarithm of the period, and the position.
     """
-    total = intervals * size
-    index = np.arange(total).reshape(intervals, size)
-    rows = [np.repeat(index, size), index, np.repeat(index, 2), np.repeat([total, total + 1], total + 2)]
-    columns = [
-        np.repeat(index, size, axis=0),
-        np.roll(index, -1, axis=0),
-        np.tile([total, total + 1], total),
-        np.tile(np.arange(total + 2), 2),
-    ]
-    row, column = np.concatenate(rows, axis=None), np.concatenate(columns, axis=None)
-    order = np.lexsort((row, column))
-    starts = np.searchsorted(column[order], np.arange(total + 3))
-    return order, row[order].astype(np.intc), starts.astype(np.intc)
+    intervals, size = len(table), table.shape[2]
+    later = _later_nodes(table, table[:, 0], table[:, -1], -residuals.mT)
+    on_nodes = conditions[:, :-2].reshape(2, intervals, -1).swapaxes(0, 1)
+    # Each interval maps (its first node, the last two unknowns, 1, the conditions so far) to the next's.
+    maps = np.zeros((intervals, size + 5, size + 5))
+    maps.reshape(intervals, -1)[:, :: size + 6] = 1
+    maps[:, :size, :-2] = later[:, -size:]
+    maps[:, -2:, :-2] = on_nodes[:, :, size:] @ later[:, :-size]
+    maps[:, -2:, :size] += on_nodes[:, :, :size]
+    firsts = _closed_chain(maps, conditions[:, -2:])
+    nodes = np.concatenate([firsts[:, :size], later[:, :-size] @ firsts[:, :-2]], axis=1)
+    step, tangent = np.concatenate([nodes.reshape(-1, 2), firsts[0, size:-3]]).T
+    return step, tangent, later[:, -size:, :size]
 
 
-def solve(jacobians: Array, borders: Array, residuals: Array, conditions: Array) -> tuple[Array, Array]:
-    """Newton's step, which leaves both `conditions` unchanged, and the tangent, which raises the second.
+def _closed_chain(maps: Array, on_last: Array) -> Array:
+    """The input of each of the `maps`, for the step and for the tangent, such that the orbit closes."""
+    count, size = len(maps), maps.shape[1] - 5
+    for offset in (0, 1) if count * size > _DENSE else ():
+        joined = maps[offset + 1 :: 2] @ maps[offset:-1:2]
+        mild = np.abs(joined[:, :size, :size]).max(axis=(1, 2)) < _MOST_GROWTH
+        if mild.any():
+            first, kept, inputs = (
+                offset + 2 * np.flatnonzero(mild),
+                np.ones(count, bool),
+                np.empty((count, size + 5, 2)),
+            )
+            left, maps[first], kept[first + 1] = maps[first], joined[mild], False
+            inputs[kept] = _closed_chain(maps[kept], on_last)
+            inputs[first + 1] = left @ inputs[first]
+            return inputs
+    total, every = count * size, np.arange(count)
+    chain = np.zeros((count, size, count, size))
+    chain[every, :, every] = maps[:, :size, :size]
+    chain[every, :, (every + 1) % count] -= np.eye(size)
+    # The columns after the nodes: the last two unknowns, then the step's side and the tangent's.
+    system = np.zeros((total + 2, total + 4))
+    system[:-2, :total] = chain.reshape(total, total)
+    system[:-2, total:-1] = maps[:, :size, size:-2].reshape(total, 3)
+    system[-2:, :total] = maps[:, -2:, :size].swapaxes(0, 1).reshape(2, total)
+    system[-2:, total:-1] = maps[:, -2:, size:-2].sum(axis=0)
+    system[-2:, total:-2] += on_last
+    system[-1, -1] = -1
+    answer = -_solved(system[:, :-2], system[:, -2:])
+    inputs = np.zeros((count, size + 5, 2))
+    inputs[:, :size], inputs[:, size:-3], inputs[:, -3, 0] = (
+        answer[:-2].reshape(count, size, 2),
+        answer[-2:],
+        1,
+    )
+    return inputs
 
-    `borders` (intervals, DEGREE, states, 2) holds the residuals' slopes in the last two unknowns. Each
-    interval's inner nodes are eliminated first, which leaves a small sparse system.
-    """
+
+def _solved(matrix: Array, sides: Array) -> Array:
+    """From 100 unknowns on, BLAS would start threads, which stall badly on a busy machine."""
+    if len(matrix) < 100:
+        return np.linalg.solve(matrix, sides)
     from scipy.sparse import csc_array
     from scipy.sparse.linalg import splu
 
-    intervals, _, size, _ = jacobians.shape
-    total, blocks = intervals * size, _blocks(jacobians)
-    known = [blocks[:, :, :size], borders.reshape(intervals, -1, 2), residuals.reshape(intervals, -1, 1)]
-    # Each later node as a linear function of (the interval's first node, the last two unknowns, 1).
-    later = -np.linalg.solve(blocks[:, :, size:], np.concatenate(known, axis=2))
-    first = np.broadcast_to(np.eye(size, size + 3), (intervals, size, size + 3))
-    nodes, end = np.concatenate([first, later[:, :-size]], axis=1), later[:, -size:]
-
-    reduced = conditions[:, :-2].reshape(2, intervals, -1).swapaxes(0, 1) @ nodes
-    shared = reduced[:, :, size:].sum(axis=0)
-    last_rows = np.hstack(
-        [reduced[:, :, :size].swapaxes(0, 1).reshape(2, -1), shared[:, :2] + conditions[:, -2:]]
-    )
-    # Small last rows are not chosen as pivots early, which would fill the matrix.
-    shrink = 1e-4 / np.abs(last_rows).max(axis=1, keepdims=True)
-    entries = [end[:, :, :size], -np.ones(total), end[:, :, size:-1], last_rows * shrink]
-    order, rows, starts = _pattern(intervals, size)
-    matrix = csc_array(
-        (np.concatenate(entries, axis=None)[order], rows, starts), shape=(total + 2, total + 2)
-    )
-    sides = np.zeros((total + 2, 2))
-    sides[:-2, 0], sides[-2:, 0], sides[-1, 1] = -end[:, :, -1].ravel(), -shared[:, 2], 1
-    sides[-2:] *= shrink
     try:
-        answer = splu(matrix, permc_spec="NATURAL", panel_size=1, relax=1).solve(sides)
+        return splu(csc_array(matrix), permc_spec="NATURAL").solve(sides)
     except RuntimeError as error:
         raise np.linalg.LinAlgError from error
-
-    inputs = np.empty((intervals, size + 3, 2))
-    inputs[:, :size], inputs[:, size:-1] = answer[:-2].reshape(intervals, size, 2), answer[-2:]
-    inputs[:, -1] = 1, 0
-    step, tangent = np.concatenate([(nodes @ inputs).reshape(-1, 2), answer[-2:]]).T
-    return step, tangent
-
-
-def log_multipliers(carried: Array, flow: Array) -> Array:
-    """The logarithms of the Floquet multipliers, from each interval's transfer and starting velocity.
-
-    Working across the flow leaves out the trivial multiplier 1, so it is never mistaken for another.
-    """
-    size = flow.shape[1]
-    mirror = flow / np.linalg.norm(flow, axis=1, keepdims=True)
-    mirror[:, 0] += np.where(mirror[:, 0] < 0, -1, 1)
-    across = (np.eye(size) - mirror[:, :, None] * mirror[:, None] / np.abs(mirror[:, :1, None]))[:, :, 1:]
-    factors, exponent = np.roll(across, -1, axis=0).mT @ carried @ across, 0.0
-    while len(factors) > 1:
-        paired = len(factors) // 2 * 2
-        factors = np.concatenate([factors[1:paired:2] @ factors[:paired:2], factors[paired:]])
-        norms = np.abs(factors).max(axis=(1, 2), keepdims=True)
-        factors, exponent = factors / norms, exponent + np.log(norms).sum()
-    logs = np.log(np.linalg.eigvals(factors[0]).astype(complex) + 1e-300) + exponent
-    return np.maximum(logs.real, -700) + 1j * logs.imag

@@ -1,6 +1,8 @@
 """The order of work: equilibria, then the cycles born from them, then simulations."""
 
+import math
 from collections.abc import Callable, Iterable
+from concurrent.futures import wait
 from itertools import chain
 from numbers import Integral
 
@@ -11,9 +13,11 @@ from coevo.analysis.bifurcations.assemble import Traced, branch_of, extrema_of, 
 from coevo.analysis.bifurcations.diagram import Branch, Diagram
 from coevo.analysis.bifurcations.extrema import Sample, simulate_at
 from coevo.analysis.bifurcations.field import Field
-from coevo.analysis.bifurcations.periodic_branches import Doubling, Hopf, PeriodicBranches
+from coevo.analysis.bifurcations.periodic_branches import Doubling, PeriodicBranches
+from coevo.analysis.bifurcations.periodic_starts import Hopf
 from coevo.analysis.bifurcations.steady_branches import Seed, SteadyBranches
 from coevo.analysis.equilibria import at_last
+from coevo.analysis.threads import SECONDS_BETWEEN_REPORTS, Threads
 from coevo.errors import InputError, quoted
 from coevo.integration import Progress, get_engine
 from coevo.scenario import Scenario, events_of, extinct_below_of, model_of, require_scenario
@@ -21,8 +25,8 @@ from coevo.scenario import Scenario, events_of, extinct_below_of, model_of, requ
 MAX_SAMPLES = 2000
 #: On a compiled engine, and on SciPy.
 _SAMPLES, _SLOW_SAMPLES = 80, 16
-#: Simulations run side by side in groups of this many, which bounds the memory.
-_GROUP = 40
+#: Simulations run side by side in whole SIMD batches, and in groups of at most so many to bound the memory.
+_LANES, _GROUP = 8, 40
 
 
 def bifurcations(
@@ -90,20 +94,21 @@ class Work:
             self.notes.append("The other parameters have their values after the last event.")
         if extinct_below_of(scenario):
             self.notes.append("The extinction threshold plays no part here.")
+        self._threads: Threads | None = None
         self._branches: dict[Traced, Branch] = {}
 
     def tick(self) -> None:
         # The length of a branch is not known ahead, so each stage creeps towards its goal.
         self.done += (self.goal - self.done) / 500
-        if self.progress:
+        if self._threads:
+            self._threads.report(self.progress, self.done)
+        elif self.progress:
             self.progress(self.done)
 
     def equilibria(self) -> Diagram:
         """The quick first part of `run`, which it will not repeat."""
         with np.errstate(all="ignore"):
-            if not self.goal:
-                self.goal = 0.2
-                self.steady.follow(self.steady.searched_seeds(), self._show)
+            self._follow_equilibria()
             return self._diagram()
 
     def run(self, cycles: bool = True, samples: int | None = None) -> Diagram:
@@ -116,9 +121,7 @@ class Work:
                 f"samples = {quoted(samples)} is not allowed. Give a whole number from 0 to {MAX_SAMPLES}."
             )
         with np.errstate(all="ignore"):
-            self.equilibria()
-            self._show()
-            self._simulate(samples)
+            self._rest_and_simulate(samples)
             self.goal = 1.0
             if cycles:
                 self._follow_cycles()
@@ -129,20 +132,38 @@ class Work:
             self.progress(1.0)
         return diagram
 
-    def _simulate(self, count: int) -> None:
+    def _follow_equilibria(self) -> None:
+        if not self.goal:
+            self.goal = 0.2
+            self.steady.follow(self.steady.searched_seeds(), self._show)
+
+    def _rest_and_simulate(self, count: int) -> None:
+        """The simulations run in other threads while this one follows the equilibria."""
         positions = (np.arange(count) + 0.5) / max(count, 1)
-        for first in range(0, count, _GROUP):
-            self.done, self.goal = (0.2 + 0.3 * min(k / count, 1) for k in (first, first + _GROUP))
-            self.samples += simulate_at(self.field, positions[first : first + _GROUP], self.tick)
+        with Threads(get_engine()) as self._threads:
+            threads = self._threads
+            size = min(_LANES * math.ceil(max(count, 1) / _LANES / threads.count), _GROUP)
+            groups = {
+                first: threads.submit(simulate_at, self.field, positions[first : first + size], threads.tick)
+                for first in range(0, count, size)
+            }
+            self._follow_equilibria()
+            self._show()
+            for first, group in groups.items():
+                self.done, self.goal = (0.2 + 0.3 * min(k / count, 1) for k in (first, first + size))
+                while wait([group], SECONDS_BETWEEN_REPORTS).not_done:
+                    self.tick()
+                self.samples += group.result()
         if len(self.samples) < count:
             self.notes.append(f"{count - len(self.samples)} of {count} simulations could not finish.")
         # Simulations find arms races, and stable equilibria that the search has missed.
-        self.steady.follow([Seed(end.state, end.position) for end in self.samples if end.period is None])
+        ends = [Seed(end.state, end.position) for end in self.samples if end.period is None]
+        self.steady.follow([end for end in ends if not any(b.attracts(end) for b in self.steady.branches)])
         if count:
             self._show()
 
     def _follow_cycles(self) -> None:
-        periodic, unfollowed = self.periodic, set()
+        periodic, unfollowed, left_out = self.periodic, set(), False
         for branch in self.steady.branches:
             for point in (point for point in branch.points if point.event == "hopf"):
                 if branch.curve.pinned:
@@ -160,13 +181,15 @@ class Work:
             if isinstance(start, Hopf) and any(hopf.used and hopf.repeats(start) for hopf in periodic.hopfs):
                 continue
             if periodic.spent:
-                self.notes.append("The budget for cycles ran out, so some may be missing. Narrow the range.")
-                break
-            if periodic.follow(start):
+                # A mirror image costs nothing, and half a symmetric picture would mislead.
+                left_out |= not (isinstance(start, Hopf) and periodic.reflect(start))
+            elif periodic.follow(start):
                 self._show()
             elif isinstance(start, Hopf):
                 unfollowed.add(start.point.position)
-        if not periodic.spent and any(branch.unfinished for branch in periodic.branches):
+        if left_out:
+            self.notes.append("The budget for cycles ran out, so some may be missing. Narrow the range.")
+        elif any(branch.unfinished for branch in periodic.branches):
             self.notes.append("Some cycles go on beyond where they could be followed.")
         if unfollowed:
             listed = ", ".join(dict.fromkeys(f"{self.field.value(at):.6g}" for at in sorted(unfollowed)))

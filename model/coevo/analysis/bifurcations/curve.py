@@ -2,12 +2,21 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Protocol
+from functools import cached_property
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from coevo.analysis.stability import Stability
 from coevo.arrays import Array
+
+
+class Trend(NamedTuple):
+    """The length of the step to a point, and how fast its `slope` and `growth` rose over that step."""
+
+    length: float
+    slope: float
+    growth: Array
 
 
 @dataclass(eq=False)
@@ -24,14 +33,18 @@ class Point:
     weights: Array
     spectra: list[Array] = field(default_factory=list)
     noise: float = 0.0
-    mesh: Array = field(default_factory=lambda: np.empty(0))
     #: False where the largest multiplier swamps the others in rounding error.
     resolved: bool = True
     #: The type of special point ("" for a change of stability with no name), and the spectrum at issue.
     event: str | None = None
     group: int = 0
-    #: How the tangent turns with distance, as seen over the last step.
+    #: How the tangent turns with distance.
     bend: Array | float = 0.0
+    trend: Trend | None = None
+    #: How far off its guess was, as a share of what Newton's method mends easily.
+    strain: float = 0.0
+    #: Whether the next step must be a careful one.
+    delicate: bool = False
     #: Kept by a curve whose `summary` is costly.
     summary: Array | None = None
 
@@ -46,15 +59,18 @@ class Point:
     def length(self, change: Array) -> float:
         return math.sqrt(self.weights @ (change * change))
 
+    @cached_property
+    def growth(self) -> Array:
+        """The real parts of all the spectra, in an order that lasts from one point to the next."""
+        return np.concatenate([np.sort(self.spectra[0].real), *self.spectra[1:]]).real
+
     @property
     def stability(self) -> Stability:
-        growth = np.concatenate([np.empty(0), *self.spectra]).real
-        if self.event is not None and growth.size:
-            nearest = np.abs(growth).min()
-            return "unstable" if np.any(growth > 2 * nearest + self.noise) else "neutral"
-        if np.any(growth > self.noise):
-            return "unstable"
-        return "stable" if growth.size and np.all(growth < -self.noise) else "neutral"
+        growth = [rate for spectrum in self.spectra for rate in spectrum.real.tolist()]
+        if self.event is not None and growth:
+            return "unstable" if max(growth) > 2 * min(map(abs, growth)) + self.noise else "neutral"
+        fastest = max(growth, default=0)
+        return "unstable" if fastest > self.noise else "stable" if fastest < -self.noise else "neutral"
 
 
 class Curve(Protocol):
@@ -62,8 +78,11 @@ class Curve(Protocol):
     #: The shortest step taken merely because stability is about to change.
     careful_step: float
     max_turn: float
-    #: The distance within which special points are located.
+    #: The distance within which a crossing is located, and the share of its step within which a turn is.
     precision: float
+    turn_precision: float
+    #: Whether the error of a mesh, like any flaw in a symmetry, rounds off the curves where they cross.
+    blurs_branch_points: bool
     #: A curve that stays steeper than this is running off to infinity at one value of the parameter.
     least_slope: float
 

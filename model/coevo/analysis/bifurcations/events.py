@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from coevo.analysis.bifurcations.curve import Curve, Point
+from coevo.analysis.bifurcations.foresight import may_cross_twice
 
 #: Each of these is the crossing of a complex pair.
 _PAIRED = ("hopf", "torus")
-_MAX_HALVINGS = 24
+_MAX_HALVINGS, _MAX_TRIES = 24, 20
 #: Tries that bring a zero no closer, after which only rounding error is left.
 _MAX_IDLE = 2
 
@@ -18,24 +20,15 @@ class UnclearError(Exception):
     """Something changes in this step that cannot be pinned down."""
 
 
-def distance_to_crossing(here: Point, there: Point) -> float:
-    """How far ahead a growth rate will reach zero, so that no step jumps over two crossings."""
-    before, after = (np.concatenate([np.sort(p.spectra[0]), *p.spectra[1:]]).real for p in (here, there))
-    nearing = (before * after > 0) & (np.abs(after) < np.abs(before)) & (np.abs(after) > there.noise)
-    if not (nearing.any() and there.resolved):
-        return np.inf
-    steps = after[nearing] / (before - after)[nearing]
-    return float(steps.min()) * here.length(there.vector - here.vector)
-
-
 def events(curve: Curve, here: Point, there: Point, tick: Callable[[], None]) -> list[Point]:
     """In order, with an ordinary point between each two to tell the stability of that stretch."""
-    step = _Step(curve, here, tick)
-    found = [point for group in range(len(here.spectra)) for point in step.crossings(here, there, group)]
-    if here.slope * there.slope < 0 and max(abs(here.slope), abs(there.slope)) > 1e-7:
+    step = _Step(curve, here, there, tick)
+    middle = step.between(here, there, 0.5) if may_cross_twice(here, there) else None
+    parts = pairwise([here, middle, there] if middle else [here, there])
+    found = [point for part in parts for k in range(len(here.spectra)) for point in step.crossings(*part, k)]
+    if turn := step.turn:
         # At a fold one real growth rate crosses zero; on the side branch of a pitchfork it only touches.
         real = [point for point in found if str(point.event).endswith("branch-point")]
-        turn = step.locate(here, there, lambda point: point.slope)
         turn.event = curve.name_turn(turn, bool(real) or not (here.resolved and there.resolved))
         if real:
             found.remove(min(real, key=lambda point: here.length(point.vector - turn.vector)))
@@ -57,13 +50,47 @@ def _ranked(point: Point, group: int, zeros: int) -> list[complex]:
     return sorted(nearest_first[zeros:], key=lambda rate: -rate.real)
 
 
+def _real_growing(point: Point) -> int:
+    """Whether an odd number of real growth rates is positive. Only a crossing changes that."""
+    return int(np.sum((point.spectra[0].imag == 0) & (point.spectra[0].real > 0))) % 2
+
+
 class _Step:
-    def __init__(self, curve: Curve, origin: Point, tick: Callable[[], None]) -> None:
+    def __init__(self, curve: Curve, origin: Point, end: Point, tick: Callable[[], None]) -> None:
         self.curve, self.origin, self.tick = curve, origin, tick
+        turns = origin.slope * end.slope < 0 and max(abs(origin.slope), abs(end.slope)) > 1e-7
+        self.end, self.turn = end, None
+        self.bend = (end.tangent - origin.tangent) / (origin.length(end.vector - origin.vector) + 1e-300)
+        if turns:
+            touches = origin.resolved and end.resolved and _real_growing(origin) == _real_growing(end)
+            if touches and curve.blurs_branch_points:
+                self.turn = self._interpolated_turn()
+            else:
+                # The position is stationary there, so it is far more precise than this.
+                precision = curve.turn_precision * origin.length(end.vector - origin.vector)
+                self.turn = self.locate(origin, end, lambda point: point.slope, precision)
+
+    def _interpolated_turn(self) -> Point:
+        """On the cubic that has the places and the tangents of the step's ends."""
+        first, last = self.origin, self.end
+        chord, share = last.vector - first.vector, first.slope / (first.slope - last.slope)
+        length = first.length(chord)
+        bow = (1 - share) * (length * first.tangent - chord) + share * (chord - length * last.tangent)
+        nearer = first if share < 0.5 else last
+        rates = nearer.spectra[0].copy()
+        rates[np.argmin(np.abs(rates))] = 0
+        return replace(
+            nearer,
+            vector=first.vector + share * (chord + (1 - share) * bow),
+            tangent=(1 - share) * first.tangent + share * last.tangent,
+            spectra=[rates, *nearer.spectra[1:]],
+            summary=None,
+        )
 
     def between(self, first: Point, second: Point, share: float) -> Point | None:
         self.tick()
-        guess = first.vector + share * (second.vector - first.vector)
+        chord = second.vector - first.vector
+        guess = first.vector + share * (chord - (1 - share) / 2 * self.origin.length(chord) ** 2 * self.bend)
         return self.curve.correct(guess, self.origin.weights * self.origin.tangent, self.origin)
 
     def crossings(self, first: Point, second: Point, group: int, depth: int = 0) -> list[Point]:
@@ -103,18 +130,24 @@ class _Step:
                 tried.append(critical)
             return critical.real
 
-        point = self.locate(first, second, growth)
+        size = min(abs(growth(first)), abs(growth(second)))
+        turn = self.turn if not group and first.slope * second.slope < 0 else None
+        if turn and abs(_ranked(turn, 0, zeros)[rank]) < 1e-2 * size:
+            point = replace(turn)
+            growth(point)
+        else:
+            point = self.locate(first, second, growth, self.curve.precision)
         point.event = self.curve.name(point, group, min(tried, key=lambda critical: abs(critical.real)))
         point.group = group
         return point
 
-    def locate(self, old: Point, new: Point, test: Callable[[Point], float]) -> Point:
-        """Where `test` changes sign, by false position with the Illinois rule."""
+    def locate(self, old: Point, new: Point, test: Callable[[Point], float], precision: float) -> Point:
+        """Where `test` changes sign, by false position with the rule of Anderson & Björck (1973)."""
         at_old, at_new = test(old), test(new)
         # A jump from one branch to another also changes the sign, but never comes near zero.
         best, smallest, weight = None, 1e-3 * max(abs(at_old), abs(at_new)), 1.0
         idle = 0
-        for _ in range(40):
+        for _ in range(_MAX_TRIES):
             share = at_new / (at_new - weight * at_old)
             point = self.between(new, old, share)
             # At a branch point the equations are singular: close in from afar, then interpolate.
@@ -130,9 +163,12 @@ class _Step:
                 best, smallest = point, abs(at_point)
             moved = self.origin.length(point.vector - new.vector)
             left = moved * min(1, abs(at_point) / (abs(at_point - at_new) + 1e-300))
-            if at_point == 0 or (best is not None and (left < self.curve.precision or idle > _MAX_IDLE)):
+            if at_point == 0 or (best is not None and (left < precision or idle > _MAX_IDLE)):
                 return point if best is None else best
-            old, at_old, weight = (new, at_new, 1.0) if at_point * at_new < 0 else (old, at_old, weight / 2)
+            if at_point * at_new < 0:
+                old, at_old, weight = new, at_new, 1.0
+            else:
+                weight *= max(1 - at_point / at_new, 0.5 if abs(at_point) > 0.5 * abs(at_new) else 0)
             new, at_new = point, at_point
         if best is None:
             raise UnclearError

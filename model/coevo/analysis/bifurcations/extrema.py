@@ -1,6 +1,7 @@
 """The peaks and troughs of a long simulation, which show attractors that continuation cannot follow."""
 
 from collections.abc import Callable
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ from coevo.arrays import Array
 from coevo.integration import HUGE_LOG, Ensemble, Problem, get_engine
 from coevo.limits import MAX_T_END
 
-_INTERVALS = 3000
+#: A window has the first number of samples if it should take fewer steps than the third, and else the second.
+_COARSE, _FINE, _FEW_STEPS = 500, 3000, 125
 _TURNS_PER_WINDOW = 80
 _WINDOWS = 10
 #: A window cut short before this many intervals shows nothing, so a shorter one is tried.
@@ -42,14 +44,14 @@ class _Case:
     def __init__(self, field: Field, position: float, there: Array, start: Array, budget: int) -> None:
         self.field, self.position, self.there, self.budget = field, position, there, budget
         self.logged, self.span = start, field.scenario.t_end
-        self.open, self.at_rest = True, False
+        self.open, self.at_rest, self.intervals = True, False, _COARSE
         self.reach: Array | None = None
         self.orbit: Array | None = None
 
     def take(self, logged: Array, duration: float, steps: float) -> None:
         field = self.field
         if logged.shape[1] < _FEWEST_INTERVALS:
-            self.span /= _FEWEST_INTERVALS
+            self.span, self.intervals = self.span / _FEWEST_INTERVALS, _FINE
             return
         self.orbit = orbit = field.scaled(logged, self.position)
         self.logged, self.duration, self.budget = logged[:, -1].copy(), duration, self.budget - int(steps)
@@ -68,6 +70,7 @@ class _Case:
             return
         turns = max((len(_turns(row)) for row in orbit[visible]), default=0)
         self.reach, self.span = reach, duration * min(max(_TURNS_PER_WINDOW / (turns + 1), 0.1), 2)
+        self.intervals = _COARSE if steps * self.span / duration < _FEW_STEPS else _FINE
 
     def sample(self) -> Sample | None:
         field, orbit = self.field, self.orbit
@@ -86,6 +89,7 @@ class _Case:
         return Sample(self.position, extrema, state, self.present, onward, period)
 
 
+@np.errstate(all="ignore")
 def simulate_at(field: Field, positions: Array, tick: Callable[[], None]) -> list[Sample]:
     """Run on from the scenario's start at each position, side by side. A run that diverges is left out."""
     engine, problem = get_engine(), Problem.of(field.scenario, field.values(positions))
@@ -100,14 +104,14 @@ def simulate_at(field: Field, positions: Array, tick: Callable[[], None]) -> lis
         for k, position in enumerate(positions.tolist())
         if sound[k]
     }
-    for _ in range(_WINDOWS):
-        cells = [k for k, case in cases.items() if case.open]
+    for _, intervals in product(range(_WINDOWS), (_FINE, _COARSE)):
+        cells = [k for k, case in cases.items() if case.open and case.intervals == intervals]
         if not cells:
-            break
+            continue
         starts = np.column_stack([cases[k].logged for k in cells])
         spans = np.minimum([cases[k].span for k in cells], MAX_T_END)
-        leg = ensemble.sample(np.array(cells), starts, spans, _INTERVALS, budget // 2)
-        reached = np.rint(leg.duration / spans * _INTERVALS).astype(int)
+        leg = ensemble.sample(np.array(cells), starts, spans, intervals, budget // 2)
+        reached = np.rint(leg.duration / spans * intervals).astype(int)
         for column, (k, rows) in enumerate(zip(cells, leg.rows.T, strict=True)):
             if leg.failed[column] or rows[: field.count, -1].max(initial=0) > HUGE_LOG:
                 del cases[k]

@@ -22,6 +22,9 @@ GAUSS, GAUSS_WEIGHTS = (_GAUSS + 1) / 2, _GAUSS_WEIGHTS / 2
 #: From the values at an interval's nodes, the values and the slopes at its Gauss points.
 VALUES = chebyshev.chebvander(_GAUSS, DEGREE) @ _TO_CHEBYSHEV
 SLOPES = 2 * chebyshev.chebvander(_GAUSS, DEGREE - 1) @ chebyshev.chebder(_TO_CHEBYSHEV)
+#: Where in it the nodes lie.
+NODES = (_NODES[:-1] + 1) / 2
+_SLOPES_AT_NODES = 2 * chebyshev.chebvander(_NODES[:-1], DEGREE - 1) @ chebyshev.chebder(_TO_CHEBYSHEV)
 _COARSE, _FINE = (chebyshev.chebvander(np.linspace(-1, 1, count), DEGREE) for count in (9, 257))
 
 
@@ -30,9 +33,18 @@ def closed(nodes: Array) -> Array:
     return np.concatenate([nodes, np.concatenate([nodes[1:, :1], nodes[:1, :1]])], axis=1)
 
 
-def times(mesh: Array, within: Array = (_NODES[:-1] + 1) / 2) -> Array:
+def times(mesh: Array, within: Array = NODES) -> Array:
     """The times of the nodes, or of other points `within` each interval."""
     return mesh[:-1, None] + np.diff(mesh)[:, None] * within
+
+
+def slopes(nodes: Array) -> Array:
+    """At the nodes, per length of their interval."""
+    return _SLOPES_AT_NODES @ closed(nodes)
+
+
+def mean(widths: Array, nodes: Array) -> Array:
+    return widths @ (GAUSS_WEIGHTS @ VALUES @ closed(nodes))
 
 
 def evaluate(mesh: Array, nodes: Array, at: Array) -> Array:

@@ -1,15 +1,17 @@
 """A curve of cycles on which one set of species is present."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from coevo.analysis.bifurcations import collocation
+from coevo.analysis.bifurcations import collocation, floquet
 from coevo.analysis.bifurcations import mesh as meshes
 from coevo.analysis.bifurcations.curve import Point, axis
 from coevo.analysis.bifurcations.field import Field
-from coevo.analysis.bifurcations.mesh import DEGREE, GAUSS, GAUSS_WEIGHTS, SLOPES, VALUES
+from coevo.analysis.bifurcations.mesh import DEGREE, GAUSS_WEIGHTS, SLOPES, VALUES
+from coevo.analysis.bifurcations.orbit import MovingMesh, Parts, on_a_still_mesh, stretched_evenly
+from coevo.analysis.bifurcations.steady import FADES
 from coevo.arrays import Array
 
 SHRINKS = "it shrinks to a Hopf point"
@@ -20,18 +22,40 @@ TOO_LONG = "its period has grown too long to follow"
 TOO_SHARP = "it has become too sharp to resolve"
 
 _MAX_INTERVALS = 300
-_MAX_FLOQUET_INTERVALS = 500
-#: The most e-foldings of a disturbance that one interval may span.
-_FLOQUET_STRIDE = 5
-#: A Newton step this small ends the search.
-_SETTLED = 1e-6
+#: The distance that a change of 1 counts for, where the whole range of the parameter counts for 1.
+_PER_UNIT = 0.15
+_MOST_ITERATIONS = 9
+#: Sizes of Newton's step: easy for a first one; far from the solution; and so small that the slopes before it
+#: give the multipliers.
+_EASY, _FAR, _FRESH = 1.0, 0.02, 3e-5
+#: A Newton step this small ends the search, and so does a foreseen one.
+_SETTLED, _FORESEEN = 1e-6, 1e-5
 #: A tangent's slope is trusted if it is this many times the last Newton step.
 _CLEAR_SLOPE = 30
 _RESOLVED_UP_TO = np.log(1e8)
-_FADING, _VANISHED = np.log(1e4), np.log(1e7)
+#: Work on a cycle more unstable than that counts this many times, since little can be learnt from it.
+_WILD_COST = 4
+#: Two multipliers this near −1, in logs, can make a narrow tongue between two period doublings.
+_NEAR_DOUBLING = 0.4
+#: A multiplier this near 1 is that of a trait on which selection has fallen to rounding error.
+_UNSELECTED = 1e-10
+#: A size goes as the root of the distance to where it vanishes, so to halve it on paper is to get there.
+_SHRINKAGE = 0.55
+_FADING, _VANISHED, _LONG_GONE = np.log(1e4), np.log(1e7), np.log(1e9)
 #: With a species that rare, a slope below this leaves the position right to five digits.
 AT_REST = 1e-3
 _EVEN_TIMES = np.arange(128) / 128
+_START_AND_VALUES = np.vstack([np.eye(1, DEGREE + 1), VALUES])
+_PHASE = (VALUES.T * GAUSS_WEIGHTS) @ SLOPES
+
+
+class _Slopes(NamedTuple):
+    #: As `collocation` takes it.
+    table: Array
+    #: The velocity at the start of each interval.
+    flow: Array
+    #: Each absent species' growth in logs over one period.
+    growth: Array
 
 
 class PeriodicCurve:
@@ -40,8 +64,8 @@ class PeriodicCurve:
     The nodes are log densities, and the other states in the field's units. Time runs from 0 to 1.
     """
 
-    max_step, careful_step, max_turn = 0.05, 0.01, 0.4
-    precision, least_slope = 1e-9, 0.0
+    max_step, careful_step, max_turn = 0.05, 0.01, 0.5
+    precision, turn_precision, least_slope, blurs_branch_points = 1e-8, 1e-4, 0.0, True
 
     def __init__(self, field: Field, present: Array, period: float) -> None:
         self.field, self.present, self.first_period = field, present, period
@@ -49,15 +73,17 @@ class PeriodicCurve:
         self.residents, self.size = int(present.sum()), len(self.moving)
         self.units = field.units[self.moving]
         self.absent = np.flatnonzero(~present)
+        self._has_absent_traits = bool(np.any(~present[field.carriers] & ~field.held[field.first_trait :]))
         #: Intervals solved so far: a measure of work that does not depend on the machine.
-        self.work = 0
-        self.cost = self.size * (1 + self.size // 10)
-        self.longest_period = 50 * period
-        #: Gives a further reason to stop at a point, or "".
-        self.stop: Callable[[Point], str] = lambda point: ""
+        self.work = 0.0
+        self.cost = self.size * max(1, self.size / 10)
+        self.longest_period = np.inf
+
+    def parts(self, vector: Array) -> Parts:
+        return Parts.of(vector, self.size)
 
     def nodes(self, vector: Array) -> Array:
-        return vector[:-2].reshape(-1, DEGREE, self.size)
+        return self.parts(vector).nodes
 
     def plain(self, scaled: Array) -> Array:
         """The moving states in their own units, along the last axis."""
@@ -65,150 +91,180 @@ class PeriodicCurve:
         plain[..., : self.residents] = np.exp(scaled[..., : self.residents])
         return plain
 
-    def point(self, mesh: Array, vector: Array, tangent: Array) -> Point:
-        """A point with its weights and a unit tangent. A wide swing makes a given change count for less."""
-        nodes = self.nodes(vector)
+    def _weights(self, orbit: Parts) -> Parts:
+        """A wide swing makes a given change count for less."""
+        nodes, widths = orbit.nodes, orbit.widths
         peaks = nodes.max(axis=(0, 1))
         scale = np.maximum(1, (peaks - nodes.min(axis=(0, 1))) / 2)
         rarity = peaks[: self.residents].max(initial=-np.inf) - peaks[: self.residents]
         scale[: self.residents] = np.maximum(scale[: self.residents], rarity - 3)
-        weights = np.diff(mesh)[:, None, None] / DEGREE * np.broadcast_to((0.15 / scale) ** 2, nodes.shape)
-        point = Point(vector, tangent, np.r_[weights.ravel(), 0.15**2, 1], mesh=mesh)
+        shares = (widths + 1 / len(widths)) / 2 * _PER_UNIT**2
+        return Parts(np.repeat(shares[:, None, None] / (DEGREE * scale**2), DEGREE, axis=1), shares, 1.0)
+
+    def point(self, orbit: Parts, tangent: Array) -> Point:
+        """A point with its weights and a unit tangent."""
+        point = Point(orbit.vector, tangent, self._weights(orbit).vector)
         point.tangent = tangent / point.length(tangent)
         return point
 
-    def _linearised(self, scaled: Array, position: float) -> tuple[Array, Array, Array]:
-        """Velocities, their slopes (the last in the position), and the absent species' growth."""
-        plain = self.plain(scaled).reshape(-1, self.size).T.copy()
-        whole = self.field.linearised(plain, self._slopes, position)
-        table = whole[self.moving]
-        table[:, 1 : self.residents + 1] *= plain[: self.residents]
-        table[:, 1:-1] *= self.units[:, None]
-        table /= self.units[:, None, None]
-        table = table.transpose(2, 0, 1).reshape(*scaled.shape, -1)
-        return (
-            table[..., 0],
-            table[..., 1:],
-            whole[self.absent, 0].T.reshape(*scaled.shape[:-1], len(self.absent)),
-        )
+    def rates(self, scaled: Array, position: float) -> Array:
+        """The table of `Field.linearised` at states of the shape (count, moving)."""
+        return self.field.linearised(self.plain(scaled).T.copy(), self._slopes, position)
 
-    def _equations(self, mesh: Array, vector: Array) -> tuple[Array, Array, Array]:
-        """The Jacobians, borders and residuals that `collocation.solve` takes."""
-        nodes, durations = (
-            meshes.closed(self.nodes(vector)),
-            np.diff(mesh)[:, None, None] * np.exp(vector[-2]),
-        )
-        self.work += len(nodes)
-        velocities, slopes, _ = self._linearised(VALUES @ nodes, vector[-1])
-        moved, slopes = durations * velocities, durations[..., None] * slopes
-        return slopes[..., :-1], -np.stack([moved, slopes[..., -1]], axis=-1), SLOPES @ nodes - moved
+    def _linearised(self, orbit: Parts) -> _Slopes:
+        size, durations = self.size, np.exp(orbit.log_durations)
+        plain = self.plain(_START_AND_VALUES @ meshes.closed(orbit.nodes)).reshape(-1, size).T.copy()
+        whole = self.field.linearised(plain, self._slopes, orbit.position)
+        across = np.ones((size + 2, plain.shape[1]))
+        across[1 : self.residents + 1] = plain[: self.residents]
+        across[self.residents + 1 : -1] = self.units[self.residents :, None]
+        table = whole[self.moving] * (across * np.repeat(durations, DEGREE + 1))
+        table = table.reshape(size, size + 2, -1, DEGREE + 1)
+        table /= self.units[:, None, None, None]
+        growth = whole[self.absent, 0].reshape(-1, len(durations), DEGREE + 1)[..., 1:] @ GAUSS_WEIGHTS
+        return _Slopes(table[..., 1:].transpose(2, 1, 0, 3).copy(), table[:, 0, :, 0].T, growth @ durations)
 
     def _conditions(self, like: Point, guess: Array, normal: Array) -> Array:
         """No shift in time relative to the guess, and no move along the normal."""
-        phase = (VALUES.T * GAUSS_WEIGHTS) @ SLOPES @ meshes.closed(self.nodes(guess))
-        phase[:, 0] += np.roll(phase[:, -1], 1, axis=0)
-        phase = phase[:, :-1] * self.nodes(like.weights)[0, 0]
-        return np.array([np.append(phase, [0, 0]), normal])
+        phase = _PHASE @ meshes.closed(self.nodes(guess))
+        phase[:, 0] += phase[np.arange(len(phase)) - 1, -1]
+        phase, across = phase[:, :-1] * self.nodes(like.weights)[0, 0], self.parts(normal)
+        rows = [phase.ravel(), [0, 0], across.nodes.ravel(), [across.log_durations.sum(), across.position]]
+        return np.concatenate(rows).reshape(2, -1)
 
     def correct(self, guess: Array, normal: Array, like: Point, max_error: float = 50) -> Point | None:
-        mesh, vector, previous = like.mesh, guess.copy(), np.inf
-        conditions = self._conditions(like, guess, normal)
+        vector, changes = guess.copy(), list[float]()
+        conditions, scales = self._conditions(like, guess, normal), self.parts(like.weights)
+        orbit = self.parts(vector)
         try:
-            for iteration in range(9):
-                jacobians, borders, residuals = self._equations(mesh, vector)
-                step, tangent = collocation.solve(jacobians, borders, residuals, conditions)
-                vector += step
-                change = np.abs(step).max()
-                # Newton's next step would be about change³/previous². The tangent is one step old, so
-                # near a fold, where the sign of its slope matters, that shortcut is not taken.
-                steep = abs(tangent[-1]) < _CLEAR_SLOPE * change * like.length(tangent)
-                if converged := change < _SETTLED or (
-                    iteration > 0 and change**3 < 0.1 * _SETTLED * previous**2 and not steep
-                ):
+            for _ in range(_MOST_ITERATIONS):
+                orbit = self.parts(vector)
+                self.work += len(orbit.nodes) * (1 if like.resolved else _WILD_COST)
+                slopes = self._linearised(orbit)
+                residuals = SLOPES @ meshes.closed(orbit.nodes) - slopes.table[:, 0].mT
+                step, heading, carried = collocation.solve(slopes.table, residuals, conditions)
+                changes.append(np.abs(step).max())
+                # Far from the solution, a shift in time is again better left to the mesh.
+                move = self._change(step)
+                vector += MovingMesh(orbit, scales)(move) if changes[-1] > _FAR else move.vector
+                if _has_converged(changes, abs(heading[-1]) / like.length(self._change(heading).vector)):
                     break
-                if not change < (2 * previous if iteration > 1 else 1e3):
+                if not changes[-1] < (2 * changes[-2] if len(changes) > 2 else 1e3):
                     return None
-                previous = change
-            if not converged or meshes.errors(self.nodes(vector)).max() > max_error:
+            else:
                 return None
-            point = self.point(mesh, vector, tangent * np.sign(like.weights @ (like.tangent * tangent)))
-            point.spectra = self._spectra(point, jacobians[:, DEGREE // 2])
+            orbit = self.parts(vector)
+            if meshes.errors(orbit.nodes).max() > max_error:
+                return None
+            spectra = self._spectra(orbit, slopes, carried if changes[-1] < _FRESH else None)
         except np.linalg.LinAlgError:
             return None
-        point.noise, point.resolved = 1e-6, point.spectra[0].real.max() < _RESOLVED_UP_TO
+        weights = self._weights(orbit)
+        point = Point(
+            vector, MovingMesh(orbit, weights)(self._change(heading)), weights.vector, spectra, 1e-6
+        )
+        point.tangent /= np.copysign(
+            point.length(point.tangent), like.weights @ (like.tangent * point.tangent)
+        )
+        point.resolved, point.strain = spectra[0].real.max() < _RESOLVED_UP_TO, changes[0] / _EASY
+        point.delicate = (
+            np.sum(np.hypot(spectra[0].real, np.pi - np.abs(spectra[0].imag)) < _NEAR_DOUBLING) > 1
+        )
         return point
 
-    def _spectra(self, point: Point, jacobians: Array) -> list[Array]:
+    def _change(self, answer: Array) -> Parts:
+        return stretched_evenly(answer[:-2].reshape(-1, DEGREE, self.size), answer[-2], answer[-1])
+
+    def _spectra(self, orbit: Parts, slopes: _Slopes, carried: Array | None) -> list[Array]:
         """The log multipliers, then each absent species' growth in logs over one period.
 
-        A disturbance can change much faster than the orbit does, so it needs a finer mesh.
+        `carried` are Newton's last transfers, if those are near enough to the solution's.
         """
-        pieces = collocation.spectral_radii(jacobians) / _FLOQUET_STRIDE
-        pieces *= min(1, _MAX_FLOQUET_INTERVALS / (pieces.sum() + 1))
-        mesh = meshes.subdivided(point.mesh, np.maximum(np.ceil(pieces), 1).astype(int))
-        orbit = meshes.evaluate(point.mesh, self.nodes(point.vector), meshes.times(mesh, np.r_[0, GAUSS]))
-        velocities, slopes, growth = self._linearised(orbit, point.position)
-        durations = np.diff(mesh) * np.exp(point.vector[-2])
-        self.work += len(durations) // 2
-        carried = collocation.transfers(durations[:, None, None, None] * slopes[:, 1:, :, :-1])
-        invasion = durations @ (GAUSS_WEIGHTS @ growth[:, 1:])
-        return [collocation.log_multipliers(carried, velocities[:, 0]), *invasion[:, None].astype(complex)]
+        pieces = floquet.pieces(slopes.table[:, 1:-1, :, DEGREE // 2])
+        if carried is None or pieces.max() > 1:
+            slopes, old, whole = self._linearised(_subdivided(orbit, pieces)), carried, pieces == 1
+            if old is None:
+                carried = collocation.transfers(slopes.table)
+            else:
+                carried, kept = np.empty((pieces.sum(), self.size, self.size)), np.repeat(whole, pieces)
+                carried[kept], carried[~kept] = old[whole], collocation.transfers(slopes.table[~kept])
+            self.work += len(carried) // 2
+        return [floquet.log_multipliers(carried, slopes.flow), *slopes.growth[:, None].astype(complex)]
 
     def refreshed(self, point: Point) -> Point:
-        mesh = meshes.adapted(point.mesh, self.nodes(point.vector))
-        olds = np.stack([point.vector, point.tangent, point.bend + 0 * point.vector])
-        together = np.concatenate([self.nodes(old) for old in olds], axis=2)
-        nodes = np.split(meshes.evaluate(point.mesh, together, meshes.times(mesh)), len(olds), axis=2)
-        vector, tangent, bend = (np.append(new, old[-2:]) for new, old in zip(nodes, olds, strict=True))
-        moved = self.point(mesh, vector, tangent)
-        return replace(
-            point, vector=vector, tangent=moved.tangent, weights=moved.weights, mesh=mesh, bend=bend
+        """The point on a mesh that is made for it."""
+        old = self.parts(point.vector)
+        ends, bend = old.mesh, point.bend + 0 * point.vector
+        olds = [old, *(on_a_still_mesh(old, self.parts(change)) for change in (point.tangent, bend))]
+        mesh, together = (
+            meshes.adapted(ends, old.nodes),
+            np.concatenate([part.nodes for part in olds], axis=2),
         )
+        nodes = meshes.evaluate(ends, together, meshes.times(mesh)).reshape(-1, DEGREE, len(olds), self.size)
+        orbit = Parts.on(mesh, nodes[:, :, 0], old.period, old.position)
+        weights = self._weights(orbit)
+        moving = MovingMesh(orbit, weights)
+        tangent, bend = (
+            moving(stretched_evenly(nodes[:, :, k], olds[k].log_durations[0], olds[k].position))
+            for k in (1, 2)
+        )
+        moved = replace(point, vector=orbit.vector, weights=weights.vector, bend=bend)
+        moved.tangent = tangent / moved.length(tangent)
+        return moved
 
     def doubled(self, point: Point) -> Point:
         """A cycle at its period doubling, gone round twice, heading the way in which its turns part."""
-        mesh, nodes = np.r_[point.mesh[:-1], point.mesh + 1] / 2, np.tile(self.nodes(point.vector), (2, 1, 1))
-        vector = np.r_[nodes.ravel(), point.vector[-2] + np.log(2), point.position]
-        twice = self.point(mesh, vector, axis(len(vector)))
+        once = self.parts(point.vector)
+        orbit = Parts(np.tile(once.nodes, (2, 1, 1)), np.tile(once.log_durations, 2), once.position)
+        twice = self.point(orbit, axis(len(orbit.vector)))
         # Newton's matrix is singular in that direction, so almost any residual is answered along it.
-        push = np.random.default_rng(0).normal(size=self.nodes(point.vector).shape)
-        jacobians, borders, _ = self._equations(mesh, vector)
-        conditions = self._conditions(twice, vector, twice.tangent)
-        answer = collocation.solve(jacobians, borders, np.concatenate([push, -push]), conditions)[0]
-        first, second = np.split(answer[:-2], 2)
-        return self.point(mesh, vector, np.r_[first - second, second - first, 0, 0])
+        push = np.random.default_rng(0).normal(size=once.nodes.shape)
+        conditions = self._conditions(twice, twice.vector, twice.tangent)
+        answer = collocation.solve(self._linearised(orbit).table, np.concatenate([push, -push]), conditions)[
+            0
+        ]
+        first, second = answer[:-2].reshape(2, *once.nodes.shape)
+        parting = Parts(np.concatenate([first - second, second - first]), 0 * orbit.log_durations, 0.0)
+        return self.point(orbit, MovingMesh(orbit, self.parts(twice.weights))(parting))
 
     def state(self, point: Point) -> Array:
         """One point on the orbit: the end of the interval that is nearest to the first state's peak."""
         ends = self.nodes(point.vector)[:, 0]
         return self.field.whole(self.plain(ends[np.argmax(ends[:, 0])]), self.moving, point.position)
 
-    def shift_change(self, mesh: Array, vector: Array, fraction: float) -> Array:
+    def shift_change(self, vector: Array, fraction: float) -> Array:
         """How the orbit differs from itself a `fraction` of a period later."""
-        now, later = meshes.evaluate(mesh, self.nodes(vector), _EVEN_TIMES + np.array([[0], [fraction]]))
+        orbit = self.parts(vector)
+        now, later = meshes.evaluate(orbit.mesh, orbit.nodes, _EVEN_TIMES + np.array([[0], [fraction]]))
         return (later - now).ravel()
 
     def ending(self, point: Point, guess: Array) -> tuple[list[Point], str] | bool:
-        nodes, growth = self.nodes(point.vector), point.tangent[-2]
-        if reason := self.stop(point):
-            return [], reason
+        orbit = self.parts(point.vector)
+        nodes, period, growth = (
+            orbit.nodes,
+            orbit.period,
+            orbit.widths @ self.parts(point.tangent).log_durations,
+        )
         if len(nodes) > _MAX_INTERVALS:
             return [], TOO_SHARP
-        period = np.exp(point.vector[-2])
         if period > 1.5 * self.first_period and abs(point.slope) < 1e-5 * growth:
             return [], STALLS
         if period > self.longest_period and growth > 0:
             return [], TOO_LONG
-        if (rarest := self._vanishing(point, _VANISHED)) is not None:
+        if (
+            rarest := self._vanishing(point, _VANISHED if abs(point.slope) < AT_REST else _LONG_GONE)
+        ) is not None:
             before, after = (self.nodes(v)[..., rarest].max() for v in (point.vector, guess))
             if after < before:
                 return [], f"{self.field.model.populations[self.moving[rarest]]} {DIES_OUT}"
+        if self._has_absent_traits and np.abs(point.spectra[0]).min() < _UNSELECTED:
+            return [], FADES
         # The two halves of the orbit become equal both at a Hopf point and at a period doubling.
-        now, ahead = (self.shift_change(point.mesh, vector, 0.5) for vector in (point.vector, guess))
+        now, ahead = (self.shift_change(vector, 0.5) for vector in (point.vector, guess))
         difference, swing = np.abs(now).max(), np.ptp(nodes, axis=(0, 1)).max()
         if now @ ahead < now @ now and difference < 0.02 * swing:
             return [], HALVES
-        if now @ ahead > 0.25 * (now @ now):
+        if now @ ahead > _SHRINKAGE * (now @ now):
             return False
         return ([], SHRINKS) if swing < 0.04 else True
 
@@ -233,6 +289,25 @@ class PeriodicCurve:
     def summary(self, point: Point) -> Array:
         """The logarithm of the period, then the least and the greatest value of each state."""
         if point.summary is None:
-            extremes = meshes.extremes(self.nodes(point.vector))
-            point.summary = np.concatenate([point.vector[-2:-1], *extremes])
+            orbit = self.parts(point.vector)
+            point.summary = np.concatenate([[np.log(orbit.period)], *meshes.extremes(orbit.nodes)])
         return point.summary
+
+
+def _has_converged(changes: list[float], slope: float) -> bool:
+    """Newton's next step would be about last³/previous².
+
+    The tangent is one step old, so near a fold, where the sign of its `slope` matters, that is not enough.
+    """
+    last = changes[-1]
+    foreseen = len(changes) > 1 and last**3 < _FORESEEN * changes[-2] ** 2 and slope > _CLEAR_SLOPE * last
+    return last < _SETTLED or foreseen
+
+
+def _subdivided(orbit: Parts, pieces: Array) -> Parts:
+    if pieces.max() == 1:
+        return orbit
+    mesh = meshes.subdivided(orbit.mesh, pieces)
+    return Parts.on(
+        mesh, meshes.evaluate(orbit.mesh, orbit.nodes, meshes.times(mesh)), orbit.period, orbit.position
+    )

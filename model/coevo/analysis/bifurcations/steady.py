@@ -23,7 +23,7 @@ class SteadyCurve:
     """
 
     max_step, careful_step, max_turn = 0.025, 2e-4, 0.2
-    precision, least_slope = 1e-12, 1e-5
+    precision, turn_precision, least_slope, blurs_branch_points = 1e-12, 1e-10, 1e-5, False
 
     def __init__(self, field: Field, present: Array) -> None:
         self.field, self.present = field, present

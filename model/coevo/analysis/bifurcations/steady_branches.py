@@ -1,8 +1,9 @@
 """Every branch of equilibria that can be reached from a few searches along the range."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from coevo.analysis.bifurcations.curve import Point, axis
 from coevo.analysis.bifurcations.field import Field
 from coevo.analysis.bifurcations.steady import SteadyCurve
 from coevo.analysis.bifurcations.tracing import trace_both_ways
-from coevo.analysis.equilibria import exact_equilibria, search
+from coevo.analysis.equilibria import exact_equilibria, search_each
 from coevo.arrays import Array
 
 PASSES = "this point of the line stops showing its stable part"
@@ -22,6 +23,8 @@ _MAX_STEPS = 600
 _EFFORT = 0.5
 #: A little more than one step.
 _BEYOND = 0.03
+#: The most that a branch bows away from a chord, as a share of its length.
+_SAG = SteadyCurve.max_turn / 8
 # Not round numbers, at which symmetries and special points tend to lie.
 _SEARCHED = (0.4871, 0.0213, 0.9817, 0.2437, 0.7559)
 
@@ -51,23 +54,40 @@ class SteadyBranch:
             for first, second in pairwise(self.points)
         )
 
+    @cached_property
+    def _vectors(self) -> Array:
+        return np.array([point.vector for point in self.points])
+
+    def _nearest(self, vector: Array, weights: Array) -> tuple[int, Array, Array]:
+        """Which chord between two points is nearest to `vector`, that chord, and its nearest place."""
+        starts, chords = self._vectors[:-1], np.diff(self._vectors, axis=0)
+        along = np.clip((vector - starts) * chords @ weights / (chords**2 @ weights + 1e-300), 0, 1)
+        feet = starts + along[:, None] * chords
+        k = int(np.argmin((feet - vector) ** 2 @ weights))
+        return k, chords[k], feet[k]
+
+    def attracts(self, seed: Seed) -> bool:
+        """Whether a run that ended at `seed` has plainly come to rest on this branch."""
+        curve = self.curve
+        if curve.pinned or not np.array_equal(curve.present, seed.state[: curve.field.count] > 0):
+            return False
+        vector = np.append(seed.state[curve.moving], seed.position)
+        k, chord, foot = self._nearest(vector, weights := curve.weights(vector))
+        near = (foot - vector) ** 2 @ weights < _SAG**2 * (chord**2 @ weights)
+        return bool(near) and all(point.stability == "stable" for point in self.points[k : k + 2])
+
     def holds(self, other: SteadyCurve, vector: Array) -> bool:
         """Whether the equilibrium `vector`, or another member of its family, lies on this branch."""
         curve = self.curve
         if not np.array_equal(curve.present, other.present):
             return False
         weights = curve.weights(vector) * ~(curve.varies | other.varies)
-        vectors = np.array([point.vector for point in self.points])
-        chords = np.diff(vectors, axis=0)
-        lengths = chords**2 @ weights + 1e-300
-        along = np.clip((vector - vectors[:-1]) * chords @ weights / lengths, 0, 1)
-        feet = vectors[:-1] + along[:, None] * chords
-        gaps = (feet - vector) ** 2 @ weights
-        k = int(np.argmin(gaps))
-        if gaps[k] < 1e-12 or gaps[k] > 0.1 * lengths[k]:
-            return bool(gaps[k] < 1e-12)
-        normal = weights * chords[k]
-        guess = feet[k] + chords[k] * (normal @ (vector - feet[k])) / lengths[k]
+        k, chord, foot = self._nearest(vector, weights)
+        gap, length = (foot - vector) ** 2 @ weights, chord**2 @ weights + 1e-300
+        if gap < 1e-12 or gap > 0.1 * length:
+            return bool(gap < 1e-12)
+        normal = weights * chord
+        guess = foot + chord * (normal @ (vector - foot)) / length
         found = curve.correct(guess, normal, self.points[k])
         return found is None or bool((found.vector - vector) ** 2 @ weights < 1e-12)
 
@@ -109,20 +129,19 @@ class SteadyBranches:
         """The stable equilibria first, then those with the most species."""
         size = self.field.size
         positions = _SEARCHED[: 5 if size <= 6 else 3 if size <= 16 else 1]
-        seeds = [seed for position in positions for seed in self._seeds_at(position)]
+        seeds = self._seeds_at(positions)
         return sorted(seeds, key=lambda s: (not s.stable, -np.count_nonzero(s.state[: self.field.count])))
 
-    def _seeds_at(self, position: float) -> list[Seed]:
-        field, scenario = self.field, self.field.scenario_at(position)
+    def _seeds_at(self, positions: Sequence[float]) -> list[Seed]:
+        field = self.field
+        found = {at: exact_equilibria(field.scenario_at(at)) or [] for at in positions}
+        if unknown := [at for at in positions if not found[at]]:
+            searched = search_each([field.scenario_at(at) for at in unknown], self.tick, effort=_EFFORT)
+            found.update(zip(unknown, searched, strict=True))
         return [
-            Seed(
-                field.anchored(rest._vector, position),
-                position,
-                None,
-                rest.stability == "stable",
-                rest._partly,
-            )
-            for rest in exact_equilibria(scenario) or search(scenario, self.tick, effort=_EFFORT)
+            Seed(field.anchored(rest._vector, at), at, None, rest.stability == "stable", rest._partly)
+            for at, rests in found.items()
+            for rest in rests
         ]
 
     def _further_members(self, branch: SteadyBranch) -> list[Seed]:
@@ -131,7 +150,7 @@ class SteadyBranches:
         beyond = [min(stable) - _BEYOND, max(stable) + _BEYOND] if branch.in_part and stable else []
         line = [other for other in self.branches if np.array_equal(other.curve.present, branch.curve.present)]
         unknown = [at for at in beyond if 0 < at < 1 and not any(other.stable_at(at) for other in line)]
-        return [seed for position in unknown for seed in self._seeds_at(position) if seed.in_part]
+        return [seed for seed in self._seeds_at(unknown) if seed.in_part]
 
     def follow(self, seeds: list[Seed], on_stable: Callable[[], None] = lambda: None) -> None:
         """Each call may add up to `limit` branches, so that later seeds have their turn."""

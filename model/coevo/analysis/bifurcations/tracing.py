@@ -1,12 +1,13 @@
 """Pseudo-arclength continuation of any curve."""
 
-import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from coevo.analysis.bifurcations.curve import Curve, Point, axis
-from coevo.analysis.bifurcations.events import UnclearError, distance_to_crossing, events
+from coevo.analysis.bifurcations.events import UnclearError, events
+from coevo.analysis.bifurcations.foresight import next_step, note_trends, turn_between
 
 LEFT_RANGE = "it reaches the end of the range"
 CLOSED = "it closes on itself"
@@ -15,7 +16,13 @@ LOST = "it could not be followed further"
 OUT_OF_STEPS = "it used up its budget of steps"
 
 
-def trace(curve: Curve, start: Point, max_steps: int, tick: Callable[[], None]) -> tuple[list[Point], str]:
+#: Given the points so far, a further reason to end, or "".
+Stop = Callable[[list[Point]], str]
+
+
+def trace(
+    curve: Curve, start: Point, max_steps: int, tick: Callable[[], None], stop: Stop | None = None
+) -> tuple[list[Point], str]:
     """The points from `start` along its tangent, special ones included, and why they end."""
     points, here, step, retried = [start], start, curve.max_step / 4, False
     for _ in range(max_steps):
@@ -31,6 +38,8 @@ def trace(curve: Curve, start: Point, max_steps: int, tick: Callable[[], None]) 
             ahead, reason = ([], "") if ending else _advance(curve, here, step)
         if ahead and len(points) > 3 and (home := _returned(curve, start, here, ahead[0])):
             ahead, reason = [home], CLOSED
+        if ahead:
+            note_trends(here, ahead[0])
         try:
             points += events(curve, here, ahead[0], tick) if ahead else []
         except UnclearError:
@@ -40,33 +49,25 @@ def trace(curve: Curve, start: Point, max_steps: int, tick: Callable[[], None]) 
             continue
         points += ahead
         there = ahead[0]
-        if reason:
+        if reason := reason or (stop(points) if stop else ""):
             return points, reason
         if max(abs(here.slope), abs(there.slope)) < curve.least_slope and step > curve.max_step / 4:
             return points, STANDS_STILL
-        step *= min(max(0.6 * curve.max_turn / _turn(here, there), 0.5), 1 if retried else 2)
-        step = min(step, curve.max_step, max(1.1 * distance_to_crossing(here, there), curve.careful_step))
-        there.bend = (there.tangent - here.tangent) / here.length(there.vector - here.vector)
+        step = next_step(curve, here, there, step, 1 if retried else 2)
         here, retried = curve.refreshed(there), False
     return points, OUT_OF_STEPS
 
 
 def trace_both_ways(
-    curve: Curve, start: Point, max_steps: int, tick: Callable[[], None]
+    curve: Curve, start: Point, max_steps: int, tick: Callable[[], None], stop: Stop | None = None
 ) -> tuple[list[Point], tuple[str, str]]:
     if start.slope < 0:
         start.tangent = -start.tangent
-    onward, last = trace(curve, start, max_steps, tick)
+    onward, last = trace(curve, start, max_steps, tick, stop)
     if last == CLOSED:
         return onward, (CLOSED, CLOSED)
-    start.tangent = -start.tangent
-    backward, first = trace(curve, start, max_steps, tick)
+    backward, first = trace(curve, replace(start, tangent=-start.tangent), max_steps, tick, stop)
     return backward[:0:-1] + onward, (first, last)
-
-
-def _turn(first: Point, second: Point) -> float:
-    cosine = first.weights @ (first.tangent * second.tangent) / first.length(second.tangent)
-    return max(math.acos(min(max(cosine, -1), 1)), 1e-9)
 
 
 def _advance(curve: Curve, here: Point, step: float) -> tuple[list[Point], str]:
@@ -79,7 +80,7 @@ def _advance(curve: Curve, here: Point, step: float) -> tuple[list[Point], str]:
         there, reason = curve.correct(guess, axis(len(guess)), here), LEFT_RANGE
         if there is not None:
             there.vector[-1] = end
-    if there is None or _turn(here, there) > curve.max_turn:
+    if there is None or turn_between(here, there) > curve.max_turn:
         return [], ""
     strayed = here.length(there.vector - guess) > curve.max_turn * step + 1e-6
     return ([], "") if strayed else ([there], reason)

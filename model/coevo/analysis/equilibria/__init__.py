@@ -8,7 +8,7 @@ from coevo.analysis.equilibria.judging import spectrum
 from coevo.analysis.equilibria.lines import sample
 from coevo.analysis.equilibria.listing import equilibria, exact_equilibria, in_order, invasion_rates
 from coevo.analysis.equilibria.newton import Checkpoint, settle
-from coevo.analysis.equilibria.numerical import search
+from coevo.analysis.equilibria.numerical import search, search_each
 from coevo.analysis.equilibria.relaxation import relax
 from coevo.analysis.equilibria.rests import Rests, feasible, tabulate
 
@@ -30,6 +30,7 @@ __all__ = [
     "relax",
     "sample",
     "search",
+    "search_each",
     "settle",
     "sheltered",
     "solved",

@@ -1,6 +1,6 @@
 """The equilibria of any model, found numerically. The guesses are fixed, so the list is always the same."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice, product
 
 import numpy as np
@@ -27,24 +27,33 @@ _STABLE_PLACINGS_LISTED = 16
 _ROUNDING = 1e-12
 
 
-def search(
-    scenario: Scenario, checkpoint: Checkpoint = lambda: None, *, effort: float = 1
-) -> list[Equilibrium]:
-    """`checkpoint` is called often, and may raise to cancel. `effort` scales the number of guesses."""
-    scenario = at_last(scenario)
-    model, random = model_of(scenario), np.random.default_rng(0)
-    with np.errstate(all="ignore"):
-        cases = Cases.of(model, values_of(scenario)[:, None])
-        if not np.isfinite(cases.constants).all():
-            return []
-        guesses = int(effort * usual_guesses(model)) + 1
-        rests = assemble(cases, guesses, guesses, _ROUNDS, random, checkpoint)
+def search(scenario: Scenario, checkpoint: Checkpoint = lambda: None) -> list[Equilibrium]:
+    """`checkpoint` is called often, and may raise to cancel."""
+    return search_each([scenario], checkpoint, effort=1)[0]
+
+
+@np.errstate(all="ignore")
+def search_each(
+    scenarios: Sequence[Scenario], checkpoint: Checkpoint, *, effort: float
+) -> list[list[Equilibrium]]:
+    """Scenarios of one model, which take less time together. `effort` scales the number of guesses."""
+    scenarios, random = [at_last(scenario) for scenario in scenarios], np.random.default_rng(0)
+    model, lists = model_of(scenarios[0]), [list[Equilibrium]() for _ in scenarios]
+    every = Cases.of(model, np.column_stack([values_of(scenario) for scenario in scenarios]))
+    if not (sound := np.flatnonzero(np.isfinite(every.constants).all(axis=0))).size:
+        return lists
+    guesses = int(effort * usual_guesses(model)) + 1
+    found = assemble(every.take(sound), guesses, guesses, _ROUNDS, random, checkpoint)
+    for case, k in enumerate(sound.tolist()):
+        cases, rests = every.take(np.array([k])), found.take(found.case == case)
+        rests.case[:] = 0
         if len(model.populations) > EVERY_SUBSET_UP_TO:
-            rests += _ends_of_the_run(scenario, cases, checkpoint)
+            rests += _ends_of_the_run(scenarios[k], cases, checkpoint)
             rests = rests.take(rests.distinct())
         cases = cases.take(rests.case)
         state, partly = representatives(cases, sample(cases, rests, _FAMILY_SAMPLES, random, checkpoint))
-        return list(_described(Problem.of(scenario), cases, state, partly, rests.free, checkpoint))
+        lists[k] += _described(Problem.of(scenarios[k]), cases, state, partly, rests.free, checkpoint)
+    return lists
 
 
 def _ends_of_the_run(scenario: Scenario, cases: Cases, checkpoint: Checkpoint) -> Rests:

@@ -1,10 +1,8 @@
 """The long-run outcome over two parameters or starting values."""
 
-import os
 import queue
-import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import ExitStack, suppress
 from functools import partial
 from typing import Any
@@ -15,13 +13,13 @@ from coevo.analysis.axis import AxisSpec, checked_plane
 from coevo.analysis.maps.result import Sweep, coarse_first
 from coevo.analysis.outcome import Remark, Verdicts, checked_budget, require_constant
 from coevo.analysis.outcome import classify as classify_cases
+from coevo.analysis.threads import SECONDS_BETWEEN_REPORTS, Threads
 from coevo.arrays import Array
 from coevo.errors import InputError, quoted
 from coevo.integration import Engine, Ensemble, Problem, Progress, get_engine
 from coevo.scenario import Scenario, model_of, values_of
 
 Span = AxisSpec | tuple[str, float, float]
-_SECONDS_BETWEEN_REPORTS = 0.03
 #: Chunks are large, since every test costs the same for one cell as for dozens, and since the few cells
 #: that take long must be enough to fill the lanes of a SIMD batch. Their states bound the memory.
 _FEWEST_CELLS, _STATES_IN_A_CHUNK, _LANES = 64, 2048, 8
@@ -70,14 +68,6 @@ def _blank_sweep(scenario: Scenario, x: Span, y: Span) -> Sweep:
     return Sweep._blank(scenario, across, up)
 
 
-def worker_count() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    limit = os.environ.get("COEVO_WORKERS", "").strip()
-    if limit and not (limit.isdecimal() and len(limit) < 9 and int(limit) > 0):
-        raise InputError(f"COEVO_WORKERS = {quoted(limit)} is not allowed. Give a whole number from 1 up.")
-    return min(cores, int(limit)) if limit else cores
-
-
 def _chunks(result: Sweep, engine: Engine, classify: bool) -> Iterator[Array]:
     """Coarse grids first, so that a picture can be shown early. The same whoever does the work."""
     total = len(result._verdicts.kind)
@@ -119,24 +109,6 @@ def _work(
     return verdicts
 
 
-class _Gate:
-    """Holds our own threads while `progress` blocks, and stops them once the sweep is over."""
-
-    def __init__(self) -> None:
-        self.open, self.closed_for_good = threading.Event(), False
-        self.open.set()
-
-    def tick(self) -> None:
-        if not self.open.is_set():
-            self.open.wait()
-        if self.closed_for_good:
-            raise InterruptedError
-
-    def close_for_good(self) -> None:
-        self.closed_for_good = True
-        self.open.set()
-
-
 def fill(
     result: Sweep,
     budget: int,
@@ -148,7 +120,7 @@ def fill(
     """Compute the cells of `result`. `progress` runs in the calling thread, and may look at them so far."""
     if classify:
         require_constant(result.scenario, "A map of long-run outcomes")
-    engine, gate, columns = get_engine(), _Gate(), len(result.x.values)
+    engine, columns = get_engine(), len(result.x.values)
     pending: dict[Future[Verdicts], Array] = {}
     # Finished tasks; and from our own threads, cells decided early, which need not wait for slow neighbours.
     news: queue.SimpleQueue[Future[Verdicts] | tuple[Array, Verdicts]] = queue.SimpleQueue()
@@ -158,11 +130,9 @@ def fill(
         known = np.flatnonzero(verdicts.remark != Remark.PENDING)
         news.put((cells[known], verdicts.take(known)))
 
-    with ExitStack() as stack:
+    with Threads(engine) as threads, ExitStack() as stack:
         if ours:
-            # LSODA calls back into Python, so more threads would only queue for the interpreter.
-            threads = worker_count() if engine.compiled else 1
-            executor = stack.enter_context(ThreadPoolExecutor(threads, "coevo-sweep"))
+            executor = threads
         elif hasattr(executor, "get_executor"):
             executor = executor.get_executor(pure=False)
         elif not hasattr(executor, "submit"):
@@ -170,23 +140,19 @@ def fill(
                 f"executor = {quoted(executor)} cannot run work. Give a Dask client or a "
                 "concurrent.futures executor, or leave it out."
             )
-        stack.callback(gate.close_for_good)
         stack.callback(lambda: [future.cancel() for future in pending])
         for cells in _chunks(result, engine, classify):
             row, column = np.divmod(cells, columns)
             changes = {result.x.name: result.x.values[column], result.y.name: result.y.values[row]}
-            local = (gate.tick, partial(publish, cells)) if ours else ()
+            local = (threads.tick, partial(publish, cells)) if ours else ()
             future = executor.submit(_work, result.scenario, changes, engine.name, budget, classify, *local)
             pending[future] = cells
             future.add_done_callback(news.put)
         done = 0
         while pending:
             with suppress(queue.Empty):
-                item = news.get(timeout=_SECONDS_BETWEEN_REPORTS)
+                item = news.get(timeout=SECONDS_BETWEEN_REPORTS)
                 cells, verdicts = item if isinstance(item, tuple) else (pending.pop(item), item.result())
                 done += int(np.sum(result._verdicts.remark[cells] == Remark.PENDING))
                 result._verdicts.put(cells, verdicts)
-            if progress:
-                gate.open.clear()
-                progress(done / len(result._verdicts.kind))
-                gate.open.set()
+            threads.report(progress, done / len(result._verdicts.kind))

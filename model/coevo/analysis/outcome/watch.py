@@ -24,6 +24,8 @@ _FIRST_STEP = (1e-3, 10.0)
 _STEP_GROWTH = 8
 #: A leg is cut short once it has taken this many steps a sample, so that no peak hides between samples.
 _STEPS_A_SAMPLE = 4
+#: Cases run in groups whose samples fit the processor's cache, and which fill whole SIMD batches.
+_VALUES_IN_A_LEG, _FEWEST_CASES = 2**17, 32
 #: What asking LSODA for one sample costs, in its steps.
 _SAMPLE_COST = 1 / 16
 #: The section stays while its level is this near the mean, as a share of the swing, and while its marker
@@ -89,10 +91,9 @@ class Watch:
             pieces = self.twins.pieces[cells]
             for count in np.unique(pieces).tolist():
                 for _ in range(count or 1):
-                    if (group := cells[(pieces == count) & self.open[cells]]).size:
-                        self._leg(
-                            group, max(samples // (count or 1), TRAIL), self.twins if count else self.flow
-                        )
+                    rows = max(samples // (count or 1), TRAIL)
+                    for group in self._groups(cells[(pieces == count) & self.open[cells]], rows):
+                        self._leg(group, rows, self.twins if count else self.flow)
             steps = (self.now.steps - earlier_steps)[cells] + leg * samples * _SAMPLE_COST
             cost = steps * lsoda_cost * self.flow.ensemble.on_lsoda[cells]
             cells = cells[self.open[cells] & (cost < legs * samples)]
@@ -101,6 +102,12 @@ class Watch:
         back = self.low(low) & (self.state[: self.levels] > low + _LOW) & (low < _DEEPER * self.deepest)
         self.deepest = np.where(back, low, self.deepest)
         self.comebacks += back
+
+    def _groups(self, cells: Array, samples: int) -> list[Array]:
+        """Alike cases side by side, since a SIMD batch takes as long as its slowest lane."""
+        cells = cells[np.argsort(self.step[cells], kind="stable")]
+        most = max(_VALUES_IN_A_LEG // (samples * self.size) // _FEWEST_CASES, 1) * _FEWEST_CASES
+        return [cells[first : first + most] for first in range(0, len(cells), most)]
 
     def _leg(self, cells: Array, samples: int, mover: Flow | Twins) -> None:
         span = np.minimum(self.step[cells] * samples, _LONGEST_LEG)

@@ -10,7 +10,7 @@ import pytest
 
 import coevo
 from coevo.analysis.maps.result import Sweep, coarse_first
-from coevo.analysis.maps.sweeping import worker_count
+from coevo.analysis.threads import worker_count
 from coevo.integration import get_engine
 
 FIG8, RIVALS = coevo.load("fig8-cycle"), coevo.load("competition-priority")

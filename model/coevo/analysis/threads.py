@@ -1,0 +1,47 @@
+"""Threads for compiled engines, which report to a `progress` function in the calling thread."""
+
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+from coevo.errors import InputError, quoted
+from coevo.integration import Engine, Progress
+
+SECONDS_BETWEEN_REPORTS = 0.03
+
+
+def worker_count() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    limit = os.environ.get("COEVO_WORKERS", "").strip()
+    if limit and not (limit.isdecimal() and len(limit) < 9 and int(limit) > 0):
+        raise InputError(f"COEVO_WORKERS = {quoted(limit)} is not allowed. Give a whole number from 1 up.")
+    return min(cores, int(limit)) if limit else cores
+
+
+class Threads(ThreadPoolExecutor):
+    """Their work calls `tick` often, which holds it during a `report`, and stops it once the pool is left."""
+
+    def __init__(self, engine: Engine) -> None:
+        # LSODA calls back into Python, so more threads would only queue for the interpreter.
+        self.count = worker_count() if engine.compiled else 1
+        super().__init__(self.count, "coevo-sweep")
+        self._open, self._over = threading.Event(), False
+        self._open.set()
+
+    def tick(self) -> None:
+        if not self._open.is_set():
+            self._open.wait()
+        if self._over:
+            raise InterruptedError
+
+    def report(self, progress: Progress | None, done: float) -> None:
+        """`progress` may block, as the dashboard's does during a drag."""
+        if progress:
+            self._open.clear()
+            progress(done)
+            self._open.set()
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
+        self._over = True
+        self._open.set()
+        super().shutdown(wait, cancel_futures=cancel_futures)
