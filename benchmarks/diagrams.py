@@ -23,7 +23,7 @@ for preset, name, low, high in [
     stable = [(b.kind, b.species, v) for b in diagram.branches for v in b.values[b.stability == "stable"]]
     spans = [(b.kind, b.species, b.values.min(), b.values.max()) for b in diagram.branches]
     points = [(point.type, point.value) for point in diagram.points]
-    found[preset] = dict(seconds=seconds, points=points, stable=stable, spans=spans, slack=1e-4 * (high - low))
+    found[preset] = dict(seconds=seconds, points=points, stable=stable, spans=spans, width=high - low)
 print(json.dumps(found))
 """
 #: The release took a species that dies out of a cycle for a branch point.
@@ -31,8 +31,8 @@ ALIKE = {"cycle-transcritical": "cycle-branch-point"}
 
 
 def lost(old, new):
-    """The release's special points that are gone, and its stable points that no branch of their kind spans."""
-    slack = new["slack"]
+    """The release's special points that are gone, and its stable points that no like branch spans."""
+    slack = 1e-4 * new["width"]
     points = [
         (kind, value)
         for kind, value in old["points"]

@@ -44,6 +44,11 @@ def decode(data: bytes, what: str = "The file") -> tuple[str, bool]:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), guessed
 
 
+def is_text(given: object) -> bool:
+    """A string that can be saved, which one with half of a surrogate pair cannot."""
+    return isinstance(given, str) and not any("\ud800" <= letter <= "\udfff" for letter in given)
+
+
 def looks_garbled(text: str) -> bool:
     """Whether text whose encoding was guessed shows the signs of another code page, such as Cyrillic."""
     return bool(_NOT_WESTERN.search(text))

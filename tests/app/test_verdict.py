@@ -72,7 +72,7 @@ def test_events_names_and_time():
     headline, shown, _ = told(page_of(coevo.load("crabs-and-snails").replace(d=0.9)))
     assert headline == "The crabs die out; the snails settle at steady levels."
     assert not re.search("predator|prey", shown)
-    assert "need constant conditions" in told(page_of(coevo.load("moving-optimum")))[1]
+    assert "needs constant conditions" in told(page_of(coevo.load("moving-optimum")))[1]
 
 
 def test_a_frozen_trait_is_not_called_neutral():

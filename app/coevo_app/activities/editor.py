@@ -1,6 +1,5 @@
 """The Lessons tab's activities: those that are ready to run, and the form for writing one."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
@@ -12,7 +11,7 @@ from coevo_app.activities.draft import draft_of, keep
 from coevo_app.activities.player import scenario_of
 from coevo_app.activities.step_editor import step_form, step_on
 from coevo_app.page.about import file_stem
-from coevo_app.paths import NOTEBOOKS
+from coevo_app.tabs.lessons.view import served_folder
 from coevo_app.ui.controls import button, refusal, text_field
 from coevo_app.ui.link import Work, to_link
 from coevo_app.ui.nodes import Child, Node, h
@@ -23,10 +22,10 @@ LivePage = Callable[[Page, Scenario], object]
 
 
 @cache
-def _ready_made() -> list[tuple[Scenario, Activity]]:
+def _ready_made(folder: Path) -> list[tuple[Scenario, Activity]]:
     """From the scenario files in the `activities` folder beside the notebooks being served."""
     found = []
-    for path in sorted(Path(os.environ.get("COEVO_NOTEBOOKS", NOTEBOOKS)).glob("activities/*.toml")):
+    for path in sorted(folder.glob("activities/*.toml")):
         try:
             scenario = load(path)
         except InputError:
@@ -49,7 +48,7 @@ def activities_section(page: Page, live_page: LivePage) -> Node:
                 button(f"activity:{k + 1}:live", "Live page", partial(live_page, page, scenario)),
             ),
         )
-        for k, (scenario, activity) in enumerate(_ready_made())
+        for k, (scenario, activity) in enumerate(_ready_made(served_folder()))
     )
     begin = h(
         ".card.stack",

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import fields
 
 import coevo
+from coevo.analysis.constancy import require_constant
 from coevo.analysis.equilibria import exact_equilibria
-from coevo.analysis.outcome import Outcome, require_constant
+from coevo.analysis.outcome import Outcome
 from coevo.analysis.stability import Equilibrium
 from coevo.equations import Model
 from coevo.scenario import events_of, model_of

@@ -13,8 +13,8 @@ import typer
 
 import coevo
 from coevo.analysis.axis import Axis, checked_plane
+from coevo.analysis.constancy import require_constant
 from coevo.analysis.maps import Sweep, default_side
-from coevo.analysis.outcome import require_constant
 from coevo.arrays import Array
 from coevo.errors import InputError, quoted
 from coevo.scenario import events_of

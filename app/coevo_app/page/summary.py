@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coevo import Run, Scenario
+from coevo.analysis.constancy import needs_constant
 from coevo.analysis.outcome import WORDS as REMARKS
 from coevo.analysis.outcome import Outcome, Remark, arrival
 from coevo.limits import MAX_T_END
@@ -134,7 +135,7 @@ def _changing_conditions(run: Run) -> Verdict:
         claim = (
             "every species is still present when this run ends" if ends else "the conditions keep changing"
         )
-    reason = "Steady states and the long run need constant conditions, but these equations hold the time t."
+    reason = needs_constant("A steady state, or any verdict on the long run,")
     return Verdict("unstable" if lost or low else "neutral", sentence(claim, scenario), reason)
 
 

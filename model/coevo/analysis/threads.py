@@ -2,10 +2,12 @@
 
 import os
 import threading
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 from coevo.errors import InputError, quoted
-from coevo.integration import Engine, Progress
+from coevo.integration import Engine
 
 SECONDS_BETWEEN_REPORTS = 0.03
 
@@ -19,7 +21,7 @@ def worker_count() -> int:
 
 
 class Threads(ThreadPoolExecutor):
-    """Their work calls `tick` often, which holds it during a `report`, and stops it once the pool is left."""
+    """Work calls `tick` often, which waits while the threads are `held`, and raises once they are left."""
 
     def __init__(self, engine: Engine) -> None:
         # LSODA calls back into Python, so more threads would only queue for the interpreter.
@@ -34,12 +36,12 @@ class Threads(ThreadPoolExecutor):
         if self._over:
             raise InterruptedError
 
-    def report(self, progress: Progress | None, done: float) -> None:
-        """`progress` may block, as the dashboard's does during a drag."""
-        if progress:
-            self._open.clear()
-            progress(done)
-            self._open.set()
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """For a call of `progress`, which may block, as the dashboard's does during a drag."""
+        self._open.clear()
+        yield
+        self._open.set()
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
         self._over = True

@@ -25,6 +25,7 @@ from coevo.equations.parameters import (
     Parameter,
 )
 from coevo.equations.rates import COMPLEX_STEP, Equations, equations_of, lambdify, vectorize
+from coevo.equations.slopes import Slopes, slopes_of
 from coevo.equations.symbols import Symbols
 from coevo.equations.system import TIME, States, System, Trait, Written
 
@@ -57,6 +58,7 @@ __all__ = [
     "GuildSystem",
     "Model",
     "Parameter",
+    "Slopes",
     "States",
     "Symbols",
     "System",
@@ -68,5 +70,6 @@ __all__ = [
     "equations_of",
     "lambdify",
     "sized",
+    "slopes_of",
     "vectorize",
 ]

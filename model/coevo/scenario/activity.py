@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
 from coevo.errors import InputError, match_name, quoted
+from coevo.text import is_text
 
 KINDS = ("sentence", "choice", "number", "sketch")
 MAX_STEPS, MAX_QUESTIONS, MAX_LISTED = 20, 12, 12
@@ -110,7 +111,7 @@ def _texts(given: Any, name: str) -> tuple[str, ...]:
 
 
 def _text(given: Any, name: str) -> str:
-    if not isinstance(given, str) or any("\ud800" <= letter <= "\udfff" for letter in given):
+    if not is_text(given):
         raise InputError(f"In the activity, {name} = {quoted(given)} is not text. Write it in double quotes.")
     if len(given) > _LONGEST_TEXT:
         raise InputError(f"In the activity, {name} is over {_LONGEST_TEXT:,} characters long. Shorten it.")

@@ -25,6 +25,7 @@ from coevo.scenario.activity import Activity, checked_activity
 from coevo.scenario.events import Event, checked_events, checked_threshold, parameters_after
 from coevo.scenario.names import Names, checked_names, renamed
 from coevo.scenario.values import assign, checked_number, length_of
+from coevo.text import is_text
 
 _SETTINGS = ("t_end", "title", "notes", "events", "extinct_below", "names", "activity")
 
@@ -90,7 +91,7 @@ class Scenario:
                 f"{MAX_T_END:,.0f}. Try 1000."
             )
         for name, text in (("title", settings["title"]), ("notes", settings["notes"])):
-            if not isinstance(text, str) or any("\ud800" <= letter <= "\udfff" for letter in text):
+            if not is_text(text):
                 raise InputError(f"{name} = {quoted(text)} is not text. Write it in double quotes.")
         if model.system.check:
             model.system.check(model.named(values))

@@ -8,6 +8,7 @@ import pytest
 import coevo
 import coevo_app
 from coevo.scenario import activity_of, loads
+from coevo_app.tabs.lessons import plain_voila
 from coevo_app.ui.link import from_link
 from support.pages import Offline
 
@@ -104,3 +105,11 @@ def test_a_damaged_draft_in_a_link_does_not_break_the_tab(draft):
 def test_a_notebooks_bad_question_is_refused_where_it_is_asked(ask, message):
     with pytest.raises(coevo.InputError, match=message):
         coevo_app.explore("lotka-volterra", ask=ask)
+
+
+def test_under_plain_voila_the_activities_are_those_beside_its_lessons(teacher, tmp_path, monkeypatch):
+    (tmp_path / "activities").mkdir()
+    (tmp_path / "activities/ours.toml").write_bytes(teacher.download("draft:file")[1])
+    monkeypatch.setattr(plain_voila, "folder", tmp_path)
+    with Offline("lotka-volterra", tab="lessons") as page:
+        assert "Hares" in page.text

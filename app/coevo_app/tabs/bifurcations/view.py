@@ -12,6 +12,7 @@ from coevo.analysis.bifurcations import (
     is_logarithmic,
     meaning,
 )
+from coevo.analysis.constancy import needs_constant
 from coevo.scenario import after_events, events_of, extinct_below_of, model_of, values_of
 from coevo_app.figures import style
 from coevo_app.page.words import label, listing, number, variables
@@ -30,9 +31,7 @@ def bifurcations_tab(page: Page) -> Node:
     scenario, model = page.scenario, model_of(page.scenario)
     names = _parameters(scenario)
     if not model.autonomous:
-        return h(
-            "p.note", "A bifurcation diagram needs constant conditions, but these equations hold the time t."
-        )
+        return h("p.note", needs_constant("A bifurcation diagram"))
     if not names:
         return h("p.note", "These equations have no parameter to vary. Put a name in place of a number.")
     first = next((name for name in (*model.headline, "d") if name in names), None)

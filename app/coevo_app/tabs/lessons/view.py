@@ -24,12 +24,16 @@ def _card(lesson: Lesson) -> Node:
     )
 
 
+def served_folder() -> Path:
+    """Where the lessons and the ready-made activities are."""
+    return plain_voila.folder or Path(os.environ.get("COEVO_NOTEBOOKS", NOTEBOOKS))
+
+
 def lessons_tab(page: Page) -> Node:
-    folder = plain_voila.folder or Path(os.environ.get("COEVO_NOTEBOOKS", NOTEBOOKS))
     where = "Open them from JupyterLab's file browser. The command coevo lab makes you a copy."
     return h(
         ".stack",
         h("p.note", "Each lesson tells a story, asks for a prediction, and lets you test it."),
         None if plain_voila.folder else h("p.note.unserved-only", where),
-        h(".cards", map(_card, lessons_in(folder))),
+        h(".cards", map(_card, lessons_in(served_folder()))),
     )

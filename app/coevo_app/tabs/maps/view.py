@@ -6,6 +6,7 @@ import numpy as np
 
 from coevo import Scenario
 from coevo.analysis.axis import checked_plane
+from coevo.analysis.constancy import needs_constant
 from coevo.analysis.maps import Sweep, default_side, fill
 from coevo.analysis.outcome import LEAST_BUDGET, default_budget
 from coevo.integration import get_engine
@@ -67,7 +68,7 @@ def _borders(page: Page, x: Side, y: Side) -> list[style.Trace]:
 def maps_tab(page: Page) -> Node:
     scenario, model = page.scenario, model_of(page.scenario)
     if not model.autonomous:
-        reason = "A map of the long run needs constant conditions, but these equations hold the time t."
+        reason = needs_constant("A map of the long run")
         return h("p", f"{reason} Put a parameter in place of t to map them.")
     modes = {mode: words for mode, words in _MODES.items() if has_plane(scenario, mode == "starts")}
     if not modes:

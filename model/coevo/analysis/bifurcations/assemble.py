@@ -69,6 +69,9 @@ class _Mark(NamedTuple):
         apart = abs(self.point.position - other.point.position)
         if self.cycle != other.cycle or apart > (_BLURRED if types & _LOCATED_ROUGHLY else _SHARP):
             return False
+        # On a long cycle a multiplier can race from 1 to −1 while the value hardly changes.
+        if self.number == other.number and types == {"cycle-fold", "period-doubling"}:
+            return False
         # Seen from a species too remote to take part, the start of an arms race is a plain branch point.
         alike = len(types) == 1 or types == {"drift", "branch-point"}
         return alike or bool(np.abs(self.peaks - other.peaks).max() < _SAME_STATE)

@@ -16,11 +16,12 @@ from coevo.analysis.bifurcations.field import Field
 from coevo.analysis.bifurcations.periodic_branches import Doubling, PeriodicBranches
 from coevo.analysis.bifurcations.periodic_starts import Hopf
 from coevo.analysis.bifurcations.steady_branches import Seed, SteadyBranches
+from coevo.analysis.constancy import require_constant
 from coevo.analysis.equilibria import at_last
 from coevo.analysis.threads import SECONDS_BETWEEN_REPORTS, Threads
 from coevo.errors import InputError, quoted
 from coevo.integration import Progress, get_engine
-from coevo.scenario import Scenario, events_of, extinct_below_of, model_of, require_scenario
+from coevo.scenario import Scenario, events_of, extinct_below_of, require_scenario
 
 MAX_SAMPLES = 2000
 #: On a compiled engine, and on SciPy.
@@ -53,11 +54,7 @@ def checked_span(scenario: Scenario, name: str, low: float, high: float) -> str:
     require_scenario(scenario)
     if not isinstance(name, str):
         raise InputError(f'{quoted(name)} is not the name of a parameter. Give one such as "d".')
-    if not model_of(scenario).autonomous:
-        raise InputError(
-            "A bifurcation diagram needs constant conditions, but these equations hold the time t. "
-            "Put a parameter in its place, or simulate the model."
-        )
+    require_constant(scenario, "A bifurcation diagram")
     name = checked_range(scenario, name, low, high)
     if not max(1e-9 * abs(low), 1e-9 * abs(high), 1e-100) < high - low < 1e100:
         raise InputError(
@@ -94,15 +91,12 @@ class Work:
             self.notes.append("The other parameters have their values after the last event.")
         if extinct_below_of(scenario):
             self.notes.append("The extinction threshold plays no part here.")
-        self._threads: Threads | None = None
         self._branches: dict[Traced, Branch] = {}
 
     def tick(self) -> None:
         # The length of a branch is not known ahead, so each stage creeps towards its goal.
         self.done += (self.goal - self.done) / 500
-        if self._threads:
-            self._threads.report(self.progress, self.done)
-        elif self.progress:
+        if self.progress:
             self.progress(self.done)
 
     def equilibria(self) -> Diagram:
@@ -121,7 +115,9 @@ class Work:
                 f"samples = {quoted(samples)} is not allowed. Give a whole number from 0 to {MAX_SAMPLES}."
             )
         with np.errstate(all="ignore"):
-            self._rest_and_simulate(samples)
+            self._follow_equilibria()
+            self._show()
+            self._simulate(samples)
             self.goal = 1.0
             if cycles:
                 self._follow_cycles()
@@ -137,22 +133,19 @@ class Work:
             self.goal = 0.2
             self.steady.follow(self.steady.searched_seeds(), self._show)
 
-    def _rest_and_simulate(self, count: int) -> None:
-        """The simulations run in other threads while this one follows the equilibria."""
+    def _simulate(self, count: int) -> None:
         positions = (np.arange(count) + 0.5) / max(count, 1)
-        with Threads(get_engine()) as self._threads:
-            threads = self._threads
+        with Threads(get_engine()) as threads:
             size = min(_LANES * math.ceil(max(count, 1) / _LANES / threads.count), _GROUP)
             groups = {
                 first: threads.submit(simulate_at, self.field, positions[first : first + size], threads.tick)
                 for first in range(0, count, size)
             }
-            self._follow_equilibria()
-            self._show()
             for first, group in groups.items():
                 self.done, self.goal = (0.2 + 0.3 * min(k / count, 1) for k in (first, first + size))
                 while wait([group], SECONDS_BETWEEN_REPORTS).not_done:
-                    self.tick()
+                    with threads.held():
+                        self.tick()
                 self.samples += group.result()
         if len(self.samples) < count:
             self.notes.append(f"{count - len(self.samples)} of {count} simulations could not finish.")

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from coevo.analysis.bifurcations.slopes import Slopes, slopes_of
 from coevo.arrays import Array
-from coevo.equations import COMPLEX_STEP, Parameter
+from coevo.equations import COMPLEX_STEP, Parameter, Slopes, slopes_of
 from coevo.integration import SimulationError, simulate
 from coevo.scenario import Scenario, model_of, values_of
 

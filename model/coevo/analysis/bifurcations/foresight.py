@@ -6,6 +6,10 @@ import numpy as np
 
 from coevo.analysis.bifurcations.curve import Curve, Point, Trend
 
+#: A step may be twice the usual longest after one that turned less than this, and changed no growth rate by
+#: more than this share.
+_STRAIGHT, _STEADY = 0.03, 0.2
+
 
 def turn_between(first: Point, second: Point) -> float:
     cosine = first.weights @ (first.tangent * second.tangent) / first.length(second.tangent)
@@ -23,10 +27,16 @@ def note_trends(here: Point, there: Point) -> None:
 
 def next_step(curve: Curve, here: Point, there: Point, step: float, most_growth: float) -> float:
     # The error of a guess grows with the cube of the step.
-    growth = min(0.55 * curve.max_turn / turn_between(here, there), (there.strain + 1e-9) ** (-1 / 3))
+    angle = turn_between(here, there)
+    growth = min(0.55 * curve.max_turn / angle, (there.strain + 1e-9) ** (-1 / 3))
+    plain = (
+        angle < _STRAIGHT
+        and (np.abs(there.growth - here.growth) <= _STEADY * np.abs(there.growth) + there.noise).all()
+    )
+    longest = curve.max_step * (2 if plain else 1)
     turn = _distance_to_turn(there) if curve.blurs_branch_points else math.inf
     crossing = 0 if there.delicate else 1.1 * _distance_to_crossing(there, turn)
-    step = min(step * min(max(growth, 0.5), most_growth), curve.max_step, max(crossing, curve.careful_step))
+    step = min(step * min(max(growth, 0.5), most_growth), longest, max(crossing, curve.careful_step))
     # The turn may be a blurred branch point, so land well short of it or well beyond.
     if 0.6 * turn < step < 1.6 * turn:
         return 1.6 * turn if step > 1.2 * turn else 0.6 * turn

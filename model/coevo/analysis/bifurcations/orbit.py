@@ -99,7 +99,7 @@ def _solve_cyclic(diagonal: Array, beside: Array, side: Array) -> Array:
 def on_a_still_mesh(orbit: Parts, change: Parts) -> Parts:
     """The same `change` with every interval stretched alike, but for a shift of the whole in time."""
     widths = orbit.widths
-    growth = widths @ change.log_durations
+    growth = float(widths @ change.log_durations)
     gains = widths * (change.log_durations - growth)
     shifts = gains.cumsum()[:, None] - gains[:, None] * _SHARES[0]
     nodes = change.nodes - (shifts / widths[:, None])[:, :, None] * meshes.slopes(orbit.nodes)

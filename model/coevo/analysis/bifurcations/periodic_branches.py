@@ -96,6 +96,8 @@ class PeriodicBranches:
         self.hopfs: list[Hopf] = []
         #: For a curve that has turned into its own image: the symmetry.
         self._mirrors: dict[PeriodicCurve, Mirror] = {}
+        #: The two sides of each such pitchfork, by each other.
+        self._beyond: dict[PeriodicBranch, PeriodicBranch] = {}
         self.work = 0.0
         #: Branches are followed to beyond the longest period that a simulation has shown.
         self.longest_seen = 0.0
@@ -129,6 +131,8 @@ class PeriodicBranches:
             if mirror := mirror_between(branch.curve, branch.points[0], curve, origin):
                 images = [origin, *map(mirror.point, branch.followed[1:])]
                 self._add(curve, images, (birth, mirror.reason(branch.ends[1])), doublings)
+                if beyond := self._beyond.get(branch):
+                    self._add_image(curve, beyond, mirror)
                 return True
         return False
 
@@ -196,6 +200,8 @@ class PeriodicBranches:
         for branch in self.branches:
             if mirror := branch.mirror_onto(curve, start):
                 self._add_image(curve, branch, mirror)
+                if beyond := self._beyond.get(branch):
+                    self._add_image(curve, beyond, mirror)
                 return True
         self._add(curve, *trace_both_ways(curve, start, _MAX_STEPS, self.tick, self._stop(curve, 10)))
         return True
@@ -247,7 +253,9 @@ class PeriodicBranches:
         first, last = (self._hopf_beside(curve, points[k]) if ends[k] == SHRINKS else [] for k in (0, -1))
         self.branches.append(PeriodicBranch(curve, first + points + last, points, ends, doublings))
         if mirror := self._mirrors.pop(curve, None):
-            self._add_image(curve, self.branches[-1], mirror)
+            branch = self.branches[-1]
+            self._add_image(curve, branch, mirror)
+            self._beyond |= {branch: self.branches[-1], self.branches[-1]: branch}
 
     def _add_image(self, curve: PeriodicCurve, branch: PeriodicBranch, mirror: Mirror) -> None:
         # The image of an origin is met as if by following the branch back to it.

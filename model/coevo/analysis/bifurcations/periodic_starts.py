@@ -13,6 +13,9 @@ from coevo.analysis.bifurcations.periodic import PeriodicCurve
 from coevo.analysis.bifurcations.steady import SteadyCurve
 from coevo.integration import SimulationError, simulate
 
+#: A brief outbreak falls between the nodes of the first meshes. The error that is enough is in tolerances.
+_MOST_MESHES, _FINE_ENOUGH = 7, 5
+
 
 @dataclass(eq=False)
 class Hopf:
@@ -58,7 +61,7 @@ def simulated_turn(
     mesh, period, field = np.linspace(0, 1, 101), curve.first_period, curve.field
     start = dict(zip(field.model.states, sample.onward.tolist(), strict=True))
     onward = field.scenario_at(sample.position).replace(start)
-    for attempt in range(3):
+    for attempt in range(_MOST_MESHES):
         tick()
         try:
             run = simulate(onward, times=period * np.r_[meshes.times(mesh).ravel(), 1])
@@ -74,4 +77,6 @@ def simulated_turn(
         mesh = meshes.adapted(mesh, turn.nodes)
         if len(mesh) > 400 or (attempt == 0 and known(guess)):
             return None
+        if meshes.errors(turn.nodes).max() < _FINE_ENOUGH:
+            break
     return guess

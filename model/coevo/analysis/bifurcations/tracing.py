@@ -14,6 +14,8 @@ CLOSED = "it closes on itself"
 STANDS_STILL = "it runs on while the parameter stands still"
 LOST = "it could not be followed further"
 OUT_OF_STEPS = "it used up its budget of steps"
+#: In radians: how far a chord may lie outside its tangents, as it does at an inflection.
+_ASIDE = 0.02
 
 
 #: Given the points so far, a further reason to end, or "".
@@ -80,10 +82,14 @@ def _advance(curve: Curve, here: Point, step: float) -> tuple[list[Point], str]:
         there, reason = curve.correct(guess, axis(len(guess)), here), LEFT_RANGE
         if there is not None:
             there.vector[-1] = end
-    if there is None or turn_between(here, there) > curve.max_turn:
+    if there is None or (angle := turn_between(here, there)) > curve.max_turn:
         return [], ""
+    # Along one curve a chord lies between the tangents at its ends. Else it has jumped to another curve.
+    chord = there.vector - here.vector
+    length = here.length(chord)
+    aside = here.length(chord - length / 2 * (here.tangent + there.tangent / here.length(there.tangent)))
     strayed = here.length(there.vector - guess) > curve.max_turn * step + 1e-6
-    return ([], "") if strayed else ([there], reason)
+    return ([], "") if strayed or aside > (angle / 2 + _ASIDE) * length + 1e-6 else ([there], reason)
 
 
 def _returned(curve: Curve, start: Point, here: Point, there: Point) -> Point | None:

@@ -9,13 +9,12 @@ import numpy as np
 from sympy import Add
 
 from coevo.arrays import Array
-from coevo.equations import COMPLEX_STEP, Model
+from coevo.equations import Model, slopes_of
 
 #: The distance over which a trait matters, where no Gaussian says.
 _USUAL_WIDTH = 0.5
 #: An intercept this small beside the rate is rounding error.
 _ROUNDING = 1e-9
-_NOT_REAL = 1e-15
 #: States, over eight orders of magnitude, at which a variable is tried for whether it can fall through zero.
 _PROBES = 32
 #: Entries worked on together: few enough to stay in the processor's cache.
@@ -100,18 +99,20 @@ class Cases:
         return Cases(self.model, *(array.take(columns, axis=1) for array in arrays))
 
     def rates_and_slopes(self, state: Array) -> tuple[Array, Array]:
-        """The rates, and their Jacobians with the shape (n, n, cases), from one complex step.
-
-        With the cases last, NumPy's inner loops are long, and this takes half the time of `rate_jacobian`.
-        """
-        size, count = state.shape
-        nudges, rates = 1j * COMPLEX_STEP * np.eye(size)[:, :, None], np.empty((size, size, count), complex)
-        for part in batches(count, size**2):
-            constants = self.constants[:, None, part]
-            rates[:, :, part] = self.model.equations.rates_at(state[:, None, part] + nudges, constants)
-        # A logarithm or a root of a negative number is complex with no nudge at all, and has no value.
-        undefined = np.abs(rates[:, [0, -1]].imag).min(axis=1) > _NOT_REAL * (1 + np.abs(rates[:, 0].real))
-        return np.where(undefined, np.nan, rates[:, 0].real), rates.imag / COMPLEX_STEP
+        """The rates, and their Jacobians with the shape (n, n, cases)."""
+        equations, (size, count) = self.model.equations, state.shape
+        slopes, table = slopes_of(equations, tuple(range(size)), (), ()), np.empty((size, size + 2, count))
+        for part in batches(count, 4 * size):
+            table[..., part] = slopes(state[:, part], [*self.constants[:, part], *state[:, part]], [])
+        rates, jacobians = table[:, 0], table[:, 1:-1]
+        # A root has no slope at zero, and an infinite constant none anywhere. A complex step still gives one.
+        if (
+            odd := np.flatnonzero(np.isfinite(rates.sum(axis=0)) & ~np.isfinite(jacobians.sum(axis=(0, 1))))
+        ).size:
+            jacobians[..., odd] = equations.rate_jacobian(state[:, odd], self.constants[:, odd]).transpose(
+                1, 2, 0
+            )
+        return rates, jacobians
 
     def residents(self, state: Array) -> Array:
         """Which states must be solved for: all but the absent species, their traits, and frozen traits."""

@@ -44,7 +44,7 @@ def settle(
     first, active = cases.model.first_trait, np.arange(len(converged))
     for _ in range(iterations):
         unfinished = []
-        for batch in batches(len(active), len(state) ** 2):
+        for batch in batches(len(active), len(state) * 4):
             checkpoint()
             part = active[batch]
             these, now, sought = cases.take(part), state.take(part, axis=1), unknown.take(part, axis=1)

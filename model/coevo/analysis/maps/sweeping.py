@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from coevo.analysis.axis import AxisSpec, checked_plane
+from coevo.analysis.constancy import require_constant
 from coevo.analysis.maps.result import Sweep, coarse_first
-from coevo.analysis.outcome import Remark, Verdicts, checked_budget, require_constant
+from coevo.analysis.outcome import Remark, Verdicts, checked_budget
 from coevo.analysis.outcome import classify as classify_cases
 from coevo.analysis.threads import SECONDS_BETWEEN_REPORTS, Threads
 from coevo.arrays import Array
@@ -22,7 +23,7 @@ from coevo.scenario import Scenario, model_of, values_of
 Span = AxisSpec | tuple[str, float, float]
 #: Chunks are large, since every test costs the same for one cell as for dozens, and since the few cells
 #: that take long must be enough to fill the lanes of a SIMD batch. Their states bound the memory.
-_FEWEST_CELLS, _STATES_IN_A_CHUNK, _LANES = 64, 2048, 8
+_FEWEST_CELLS, _STATES_IN_A_CHUNK, _LANES = 64, 4096, 8
 #: A small map is split into at most this many chunks.
 _HANDS = 4
 #: SciPy gains nothing from company.
@@ -155,4 +156,6 @@ def fill(
                 cells, verdicts = item if isinstance(item, tuple) else (pending.pop(item), item.result())
                 done += int(np.sum(result._verdicts.remark[cells] == Remark.PENDING))
                 result._verdicts.put(cells, verdicts)
-            threads.report(progress, done / len(result._verdicts.kind))
+            if progress:
+                with threads.held():
+                    progress(done / len(result._verdicts.kind))

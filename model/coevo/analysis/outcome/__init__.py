@@ -3,7 +3,7 @@
 from coevo.analysis.outcome.arrival import arrival
 from coevo.analysis.outcome.classifier import LEAST_BUDGET, classify, default_budget
 from coevo.analysis.outcome.grouping import attractors
-from coevo.analysis.outcome.result import Outcome, checked_budget, outcome, outcome_of, require_constant
+from coevo.analysis.outcome.result import Outcome, checked_budget, outcome, outcome_of
 from coevo.analysis.outcome.verdicts import KINDS, UNFINISHED, UNREAL, WORDS, Remark, Verdicts
 
 __all__ = [
@@ -22,5 +22,4 @@ __all__ = [
     "default_budget",
     "outcome",
     "outcome_of",
-    "require_constant",
 ]

@@ -16,6 +16,8 @@ _EARLIER = 100
 _ON_TIME = 1e-4
 #: Returns needed to see two turns, and the least swing that is an oscillation and not an error.
 FEWEST_RETURNS, _LEAST_SWING = 3, 1e-5
+#: Early stretches keep no more returns than this.
+_FEW_KEPT = 13
 #: Rates are measured against at least this share of the swing per turn, lest noise in a still one count.
 _LEAST_RATE = 1e-2
 #: Changes of log density in one turn: a rare species on its way out falls by the first; a survivor changes
@@ -57,15 +59,33 @@ def fingerprints(watch: Watch, cells: Array, points: Array, gone: Array) -> Arra
     return np.concatenate(parts)
 
 
+def _returns(watch: Watch, cells: Array, gone: Array) -> tuple[Array, Array, Array]:
+    """The returns with their times and fingerprints. Where one turn nearly closes, the older ones are NaN."""
+    now, newest, older = watch.now, slice(FEWEST_RETURNS), slice(FEWEST_RETURNS, None)
+    points, times = (
+        np.full((watch.size, now.keep, len(cells)), np.nan),
+        np.full((now.keep, len(cells)), np.nan),
+    )
+    points[:, newest], times[newest] = section.crossings(watch, cells, newest)
+    marks = fingerprints(watch, cells, points[:, newest], gone)
+    # A small torus nearly closes too, and the tests of irregular motion, which come late, need all of it.
+    wanted = ~(np.abs(marks[:, 0] - marks[:, 1]).max(axis=0) < _OPEN) | (now.keep > _FEW_KEPT)
+    marks = np.concatenate([marks, np.full((len(marks), *times[older].shape), np.nan)], axis=1)
+    if (k := np.flatnonzero(wanted)).size:
+        points[:, older, k], times[older, k] = section.crossings(watch, cells[k], older)
+        marks[:, :, k] = fingerprints(watch, cells[k], points[:, :, k], gone[:, k])
+    now.points[:, :, cells] = points
+    return points, times, marks
+
+
 def judge(watch: Watch, cells: Array) -> None:
     now, count = watch.now, watch.levels
     swing = now.extent[now.marker[cells], cells]
     cells = cells[(now.crossings[cells] >= FEWEST_RETURNS) & (swing > _LEAST_SWING)]
     if not cells.size:
         return
-    points, times = section.crossings(watch, cells)
     gone = watch.low(now.high[:, cells], cells)
-    marks = fingerprints(watch, cells, points, gone)
+    points, times, marks = _returns(watch, cells, gone)
     returns, apart = np.zeros(len(cells), int), np.ones(len(cells), bool)
     for turns in range(1, (now.keep + 1) // 2):
         gap, earlier = (np.abs(marks[:, k] - marks[:, k + turns]).max(axis=0) for k in (0, turns))

@@ -7,6 +7,7 @@ from numbers import Integral
 
 import numpy as np
 
+from coevo.analysis.constancy import require_constant
 from coevo.analysis.outcome.classifier import FIRST_STRETCH, classify, default_budget
 from coevo.analysis.outcome.verdicts import KINDS, UNFINISHED, WORDS, Remark, Verdicts
 from coevo.arrays import Array
@@ -85,14 +86,6 @@ def outcome(scenario: Scenario, *, progress: Progress | None = None, max_steps: 
     require_constant(scenario, "A long-run outcome")
     verdicts = classify(scenario, values_of(scenario)[:, None], engine, budget, progress or (lambda _: None))
     return outcome_of(scenario, verdicts, 0)
-
-
-def require_constant(scenario: Scenario, subject: str) -> None:
-    if not model_of(scenario).autonomous:
-        raise InputError(
-            f"{subject} needs constant conditions, but these equations hold the time t. "
-            "Look at a long run instead, or put a parameter in place of t."
-        )
 
 
 def checked_budget(scenario: Scenario, engine: Engine, max_steps: int | None) -> int:

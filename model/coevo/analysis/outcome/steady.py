@@ -22,6 +22,8 @@ _JUMPS = (0.01, 0.1, 1.0, 3.0, 10.0)
 _ACTED = 10
 #: Squarings that part the slow modes from the fast ones, down to a gap of a few percent.
 _SQUARINGS = 8
+#: Where |1 / (1 − λ)| is below this, |λ| is over 1.2, which those squarings take to nothing.
+_ALL_FAST = 0.45
 #: Each squares the error, so after a change this small nothing is left.
 _PROJECTED = 1e-10
 #: Newton's iterations, and those at which the Jacobian is renewed.
@@ -70,8 +72,12 @@ def _slow_projector(scaled: Array) -> Array:
     """The projector on the eigenvalues inside the unit circle, as the limit of (1 + A^(2^k))⁻¹."""
     one = np.eye(scaled.shape[-1])
     projector = np.linalg.inv(one - scaled)
-    left = np.arange(len(scaled))
+    # Mostly a power of it shows that every eigenvalue is well outside.
+    fast = np.abs(np.linalg.matrix_power(projector, 8)).sum(axis=2).max(axis=1) < _ALL_FAST**8
+    projector[fast], left = 0, np.flatnonzero(~fast)
     for _ in range(_SQUARINGS):
+        if not left.size:
+            break
         old = projector[left]
         square = old @ old
         projector[left] = new = np.linalg.solve(2 * square - 2 * old + one, square)

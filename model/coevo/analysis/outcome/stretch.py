@@ -26,7 +26,8 @@ class Stretch:
         self.crossings = np.zeros(cases, int)
         self.brackets = np.full((size + 3, keep, cases), np.nan)
         self.points = np.full((size, keep, cases), np.nan)
-        self.trail = np.zeros((size, TRAIL, cases))
+        # Each case's trail lies together, which makes it quick to write.
+        self.trail = np.zeros((cases, TRAIL, size)).T
 
     @property
     def extent(self) -> Array:

@@ -24,8 +24,8 @@ _FIRST_STEP = (1e-3, 10.0)
 _STEP_GROWTH = 8
 #: A leg is cut short once it has taken this many steps a sample, so that no peak hides between samples.
 _STEPS_A_SAMPLE = 4
-#: Cases run in groups whose samples fit the processor's cache, and which fill whole SIMD batches.
-_VALUES_IN_A_LEG, _FEWEST_CASES = 2**17, 32
+#: Cases run in groups whose samples take a few megabytes, and which fill whole SIMD batches.
+_VALUES_IN_A_LEG, _FEWEST_CASES = 2**19, 32
 #: What asking LSODA for one sample costs, in its steps.
 _SAMPLE_COST = 1 / 16
 #: The section stays while its level is this near the mean, as a share of the swing, and while its marker

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import coevo
+from coevo.analysis.equilibria import in_order, search_each
 from coevo.analysis.selection import landscapes
 from support.random_starts import is_listed, stable_ends
 
@@ -134,3 +135,16 @@ def test_equilibria_are_those_after_the_last_event(name):
     found = coevo.equilibria(later)
     np.testing.assert_array_equal(states(found), states(coevo.equilibria(changed)))
     assert coevo.invasion_rates(later, found[1]) == coevo.invasion_rates(changed, found[1])
+
+
+def test_scenarios_searched_together_each_get_their_own_list():
+    scenarios = [coevo.load("intraguild").replace(K=K) for K in (10, 30, 300)]
+    lists = [in_order(found) for found in search_each(scenarios, lambda: None, effort=1)]
+    assert len({len(found) for found in lists}) == 3
+    for scenario, found in zip(scenarios, lists, strict=True):
+        assert [(e.kind, e.stability) for e in found] == [
+            (e.kind, e.stability) for e in coevo.equilibria(scenario)
+        ]
+        assert states(found, "stable") == pytest.approx(
+            states(coevo.equilibria(scenario), "stable"), abs=1e-8
+        )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import coevo
-from coevo.analysis.bifurcations.slopes import slopes_of
+from coevo.equations import slopes_of
 from coevo.scenario import model_of, values_of
 
 EVERY_FUNCTION = """

@@ -1,12 +1,14 @@
 """The rates and their slopes as straight-line code, by forward differentiation.
 
-Continuation spends its time on Jacobians. This one works in real numbers and skips every term that is
-zero, so it costs a fraction of `Equations.rate_jacobian`. No name in the code comes from a user.
+Continuation and the search for equilibria spend their time on Jacobians. This one works in real numbers and
+skips every term that is zero, so it costs a fraction of `Equations.rate_jacobian`. No name in the code comes
+from a user.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +16,7 @@ import sympy
 from sympy import Expr
 
 from coevo.arrays import Array
-from coevo.equations import Equations
+from coevo.equations.rates import Equations
 
 _ZERO, _ONE = "0.0", "1.0"
 
@@ -31,6 +33,9 @@ class _Writer:
         self.terms, self.definitions = inputs, definitions
         self.names: dict[str, str] = {}
         self.functions = {"pow"}
+        #: What is written without slopes.
+        self.values: dict[Expr, _Term] = {}
+        self.with_slopes = True
 
     def named(self, code: str) -> str:
         return self.names.setdefault(code, f"v{len(self.names)}")
@@ -51,9 +56,13 @@ class _Writer:
         return result
 
     def term(self, expression: Expr) -> _Term:
-        if expression not in self.terms:
-            self.terms[expression] = self._written(expression)
-        return self.terms[expression]
+        if expression in self.terms:
+            known = self.terms[expression]
+            return known if self.with_slopes else _Term(known.value, {})
+        kept = self.terms if self.with_slopes else self.values
+        if expression not in kept:
+            kept[expression] = self._written(expression)
+        return kept[expression]
 
     def _written(self, expression: Expr) -> _Term:
         if expression.is_number:
@@ -73,22 +82,18 @@ class _Writer:
             base, power = expression.args
             slopes = (lambda: power * base ** (power - 1), lambda: expression * sympy.log(base))
             value = self._power(parts[0].value, parts[1].value)
-            self.terms[expression] = _Term(value, {})
             return self._chained(value, parts, lambda k: self._value(slopes[k]()))
         name = type(expression).__name__
         self.functions.add(name)
         value = self.named(f"{name}({parts[0].value})")
-        # exp is its own slope.
-        self.terms[expression] = _Term(value, {})
         return self._chained(value, parts, lambda _: self._value(expression.fdiff()))
 
     def _value(self, expression: Expr) -> str:
         """The value alone: a slope's own slopes would never end."""
-        if expression in self.terms:
-            return self.terms[expression].value
-        plain = _Writer({key: _Term(term.value, {}) for key, term in self.terms.items()}, self.definitions)
-        plain.names, plain.functions = self.names, self.functions
-        return plain.term(expression).value
+        self.with_slopes = False
+        value = self.term(expression).value
+        self.with_slopes = True
+        return value
 
     def _power(self, base: str, power: str) -> str:
         quick = {"2.0": f"{base} * {base}", "-1.0": f"1.0 / {base}"}
@@ -106,12 +111,16 @@ class _Writer:
 
 
 class Slopes:
-    """Get it from `slopes_of`. Its table's columns: the rates, then their slopes in `moving` and `varied`."""
+    """Get it from `slopes_of`. Its table's columns: the rates, then their slopes in `moving` and `varied`.
+
+    It takes a scenario's values, or if none is `varied`, the constants and then the states.
+    """
 
     def __init__(
         self, equations: Equations, moving: tuple[int, ...], absent: tuple[int, ...], varied: tuple[int, ...]
     ) -> None:
-        symbols, first = [*equations.parameters, *equations.state], len(equations.parameters)
+        given = equations.parameters if varied else list(equations.constants)
+        symbols, first = [*given, *equations.state], len(given)
         self._slots = [first + state for state in moving]
         self._shape = len(equations.state), len(moving) + 2
         inputs = {symbol: _Term(f"x[{slot}]", {}) for slot, symbol in enumerate(symbols)}
@@ -133,7 +142,7 @@ class Slopes:
         self._of_numbers = _defined(code, {name: getattr(math, name) for name in writer.functions})
         self._of_arrays = _defined(code, {name: _elementwise(name) for name in writer.functions})
 
-    def __call__(self, part: Array, values: list[float], direction: list[float]) -> Array:
+    def __call__(self, part: Array, values: list[Any], direction: list[float]) -> Array:
         """The table, of shape (states, moving + 2, ...), at the states `part`, of shape (moving, ...)."""
         inputs: list[Any] = list(values)
         for slot, row in zip(self._slots, part.tolist() if part.ndim == 1 else part, strict=True):
@@ -157,9 +166,7 @@ def _defined(code: Any, functions: dict[str, Any]) -> Callable[[list[Any], list[
 
 
 def _elementwise(name: str) -> Any:
-    from scipy import special
-
-    return getattr(np, name, None) or getattr(special, name)
+    return getattr(np, name, None) or getattr(import_module("scipy.special"), name)
 
 
 slopes_of = lru_cache(maxsize=256)(Slopes)
