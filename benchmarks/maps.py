@@ -3,7 +3,7 @@
 import numpy as np
 
 from measure import report
-from release import answers
+from release import quickest
 
 #: Both sides compile and import everything that the map needs before the clock starts.
 MAP = """
@@ -17,18 +17,20 @@ found = coevo.sweep(scenario, ("tau", 0.001, 0.25, side), ("speed_ratio", 0.5, 2
 wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
 survivors = np.array(list(found.survivors.values())).T.swapaxes(0, 1)
 cells = dict(kind=found.kind, survivors=survivors, period=found.period, amplitude=found.amplitude)
-print(json.dumps(dict(wall=wall, cpu=cpu, **{{name: grid.tolist() for name, grid in cells.items()}})))
+print(json.dumps(dict(map=dict(seconds=wall, cpu=cpu, **{{k: grid.tolist() for k, grid in cells.items()}}))))
 """
 
 
 def compare(preset, side, irregular, changes):
-    found = answers(MAP.format(preset=preset, side=side, irregular=irregular, changes=changes))
-    old, new = ({name: np.array(value) for name, value in found[key].items()} for key in ("release", "now"))
+    found = quickest(MAP.format(preset=preset, side=side, irregular=irregular, changes=changes))
+    old, new = (
+        {name: np.array(value) for name, value in found[key]["map"].items()} for key in ("release", "now")
+    )
     print(f"{side} × {side} cells of {preset}")
     for name, one in (("release", old), ("now", new)):
         undecided = np.sum(one["kind"] == "undecided")
-        print(f"  {name}: {one['wall']:.3g} s, {one['cpu']:.3g} s of CPU, {undecided} cells undecided")
-    report("  Times as fast", old["wall"] / new["wall"], at_least=4)
+        print(f"  {name}: {one['seconds']:.3g} s, {one['cpu']:.3g} s of CPU, {undecided} cells undecided")
+    report("  Times as fast", old["seconds"] / new["seconds"], at_least=4)
     same = (old["kind"] == new["kind"]) & (old["survivors"] == new["survivors"]).all(axis=-1)
     same &= np.isclose(old["period"], new["period"], rtol=1e-5, equal_nan=True)
     # The swing of irregular motion is only that seen so far.

@@ -29,7 +29,7 @@ _MOST_ITERATIONS = 9
 #: give the multipliers.
 _EASY, _FAR, _FRESH = 1.0, 0.02, 3e-5
 #: A Newton step this small ends the search, and so does a foreseen one.
-_SETTLED, _FORESEEN = 1e-6, 1e-5
+_SETTLED = 1e-6
 #: A tangent's slope is trusted if it is this many times the last Newton step.
 _CLEAR_SLOPE = 30
 _RESOLVED_UP_TO = np.log(1e8)
@@ -300,7 +300,7 @@ def _has_converged(changes: list[float], slope: float) -> bool:
     The tangent is one step old, so near a fold, where the sign of its `slope` matters, that is not enough.
     """
     last = changes[-1]
-    foreseen = len(changes) > 1 and last**3 < _FORESEEN * changes[-2] ** 2 and slope > _CLEAR_SLOPE * last
+    foreseen = len(changes) > 1 and last**3 < _SETTLED * changes[-2] ** 2 and slope > _CLEAR_SLOPE * last
     return last < _SETTLED or foreseen
 
 

@@ -37,8 +37,8 @@ _STIFF = 3
 _SHORTEST_LEG, _LONGEST_LEGS = 128, ((24, 128), (12, 256), (0, 1024))
 #: On SciPy a leg takes as long as for this many states.
 _STATES_LIKE_SCIPY = 13
-#: The returns to the section that a stretch remembers, by its steps: two turns of up to 2, 6 or 24, and one.
-_RETURNS = ((4096, 49), (1024, 13), (0, 5))
+#: The returns to the section that a stretch remembers, by its steps: two turns of up to 3, 6 or 24, and one.
+_RETURNS = ((4096, 49), (1024, 13), (0, 7))
 #: So many comebacks, each from a deeper low, and the last from this log density, are a pattern.
 _COMEBACKS, _ABYSS = 5, -1e5
 

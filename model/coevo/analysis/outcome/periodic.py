@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coevo.analysis.outcome import hazards, section, turn
+from coevo.analysis.outcome import closing, hazards, section, turn
 from coevo.analysis.outcome.steady import FREE, STUCK_FOR
 from coevo.analysis.outcome.verdicts import ARMS_RACE, CYCLE, Remark
 from coevo.analysis.outcome.watch import Watch
@@ -10,21 +10,19 @@ from coevo.arrays import Array
 
 #: Gaps between returns, relative to the swing: closed, as closed as integration can tell, and open.
 _CLOSED, _NOISE, _OPEN = 2e-6, 1e-7, 2e-3
+#: A run may be closing in on a cycle of the fewest turns whose gap is below this.
+_NEARING = 0.05
 #: The return before the last may be this many times further from closing.
 _EARLIER = 100
 #: Two turns take the same time if they agree to this share.
 _ON_TIME = 1e-4
 #: Returns needed to see two turns, and the least swing that is an oscillation and not an error.
 FEWEST_RETURNS, _LEAST_SWING = 3, 1e-5
-#: Early stretches keep no more returns than this.
-_FEW_KEPT = 13
 #: Rates are measured against at least this share of the swing per turn, lest noise in a still one count.
 _LEAST_RATE = 1e-2
 #: Changes of log density in one turn: a rare species on its way out falls by the first; a survivor changes
 #: by less than the second; a rare species that is part of the cycle changes by less than the third.
 _FALL, _LEVEL, _RARE_LEVEL = 1e-4, 1e-2, 1e-7
-#: The difference from which the return map's slopes come: far above the error of integration.
-_NUDGE = 1e-6
 #: How far drifting traits are carried ahead: from less than any Gaussian's width to beyond them all.
 _DISTANCES = (0.01, 0.1, 1.0, 5.0)
 #: A harmless drift adds less than the first to any exponent, changes survivors' growth by less than the
@@ -59,25 +57,6 @@ def fingerprints(watch: Watch, cells: Array, points: Array, gone: Array) -> Arra
     return np.concatenate(parts)
 
 
-def _returns(watch: Watch, cells: Array, gone: Array) -> tuple[Array, Array, Array]:
-    """The returns with their times and fingerprints. Where one turn nearly closes, the older ones are NaN."""
-    now, newest, older = watch.now, slice(FEWEST_RETURNS), slice(FEWEST_RETURNS, None)
-    points, times = (
-        np.full((watch.size, now.keep, len(cells)), np.nan),
-        np.full((now.keep, len(cells)), np.nan),
-    )
-    points[:, newest], times[newest] = section.crossings(watch, cells, newest)
-    marks = fingerprints(watch, cells, points[:, newest], gone)
-    # A small torus nearly closes too, and the tests of irregular motion, which come late, need all of it.
-    wanted = ~(np.abs(marks[:, 0] - marks[:, 1]).max(axis=0) < _OPEN) | (now.keep > _FEW_KEPT)
-    marks = np.concatenate([marks, np.full((len(marks), *times[older].shape), np.nan)], axis=1)
-    if (k := np.flatnonzero(wanted)).size:
-        points[:, older, k], times[older, k] = section.crossings(watch, cells[k], older)
-        marks[:, :, k] = fingerprints(watch, cells[k], points[:, :, k], gone[:, k])
-    now.points[:, :, cells] = points
-    return points, times, marks
-
-
 def judge(watch: Watch, cells: Array) -> None:
     now, count = watch.now, watch.levels
     swing = now.extent[now.marker[cells], cells]
@@ -85,16 +64,22 @@ def judge(watch: Watch, cells: Array) -> None:
     if not cells.size:
         return
     gone = watch.low(now.high[:, cells], cells)
-    points, times, marks = _returns(watch, cells, gone)
+    points, times = section.crossings(watch, cells)
+    marks = fingerprints(watch, cells, points, gone)
     returns, apart = np.zeros(len(cells), int), np.ones(len(cells), bool)
+    nearest = np.zeros(len(cells), int)
     for turns in range(1, (now.keep + 1) // 2):
         gap, earlier = (np.abs(marks[:, k] - marks[:, k + turns]).max(axis=0) for k in (0, turns))
         period = times[0] - times[turns]
         on_time = np.abs(times[turns] - times[2 * turns] - period) < _ON_TIME * period
         closed = (gap < _CLOSED) & (earlier < _EARLIER * _CLOSED) & ((gap < earlier) | (gap < _NOISE))
         returns[apart & closed & on_time] = turns
+        nearest[(nearest == 0) & (gap < _NEARING)] = turns
         # A shorter return that nearly closes may yet close, and the period would then be a multiple.
         apart &= gap > _OPEN
+    for turns in range(1, (now.keep - 1) // (closing.RETURNS - 1) + 1):
+        if (k := np.flatnonzero((returns == 0) & (nearest == turns))).size:
+            _judge_ahead(watch, cells[k], points[:, ::turns, k], times[::turns, k], gone[:, k])
     if (k := np.flatnonzero(returns)).size:
         start, last, second = (points[:, n * returns[k], k] for n in range(3))
         shift = start - last
@@ -111,19 +96,13 @@ def judge(watch: Watch, cells: Array) -> None:
             _confirm(watch, cells[k][ok], *(array[..., ok] for array in found))
 
 
-def _return_map(watch: Watch, cells: Array, start: Array, period: Array, gone: Array) -> Array:
-    """The Jacobian of the return map among the survivors, by differences: (cells, states, states)."""
-    size, every = watch.size, np.arange(len(cells))
-    nudged = start[:, None] + _NUDGE * np.eye(size, size + 1)[:, :, None]
-    # A case's copies go side by side, since a batch takes as long as its longest period.
-    starts = nudged.swapaxes(1, 2).reshape(size, -1)
-    ends = watch.flow.trace(cells.repeat(size + 1), starts, period.repeat(size + 1), 1)
-    ends = ends[-1].reshape(size, -1, size + 1).swapaxes(1, 2)
-    rates, marker = watch.flow.rates(cells, ends[:, -1]), watch.now.marker[cells]
-    change = (ends[:, :-1] - ends[:, -1:]) / _NUDGE
-    change -= rates[:, None] * change[marker, :, every].T / rates[marker, every]
-    counted = ~gone[watch.owner]
-    return np.moveaxis(np.where(counted[:, None] & counted[None], change, 0), -1, 0)
+def _judge_ahead(watch: Watch, cells: Array, points: Array, times: Array, gone: Array) -> None:
+    if closed := closing.foresee(watch, cells, points, times, gone):
+        cells, still = cells[closed.chosen], np.zeros_like(closed.start)
+        _confirm(
+            watch, cells, closed.start, still, still, closed.period, gone[:, closed.chosen], closed.matrix
+        )
+        watch.verdicts.time[cells] += np.where(watch.open[cells], 0, closed.wait)
 
 
 def _drift_is_harmless(watch: Watch, cell: int, samples: Array, drift: Array, gone: Array) -> bool:
@@ -150,11 +129,19 @@ def _drift_is_harmless(watch: Watch, cell: int, samples: Array, drift: Array, go
 
 
 def _confirm(
-    watch: Watch, cells: Array, start: Array, shift: Array, earlier_shift: Array, period: Array, gone: Array
+    watch: Watch,
+    cells: Array,
+    start: Array,
+    shift: Array,
+    earlier_shift: Array,
+    period: Array,
+    gone: Array,
+    matrix: Array | None = None,
 ) -> None:
     count, now = watch.levels, watch.now
     rows = turn.samples(watch, cells, start, period)
-    matrix = _return_map(watch, cells, start, period, gone)
+    if matrix is None:
+        matrix = closing.return_map(watch, cells, start, period, gone)[1]
     accepted = np.isfinite(matrix).all(axis=(1, 2)) & np.isfinite(rows[-1]).all(axis=0)
     matrix[~accepted], rows[:, :, ~accepted] = 0, start[:, ~accepted]
     samples = rows[: -1 : len(rows) // _MEAN_OF].swapaxes(0, 1)

@@ -10,13 +10,13 @@ _MOST_ITERATIONS = 12
 _SHORTEST, _NEARLY_THERE = 1e-12, 1e-3
 
 
-def crossings(watch: Watch, cells: Array, ages: slice) -> tuple[Array, Array]:
-    """Crossings of these `ages`, 0 the newest: states (states, ages, cells) and times; NaN where too few."""
+def crossings(watch: Watch, cells: Array) -> tuple[Array, Array]:
+    """The latest crossings, newest first: states (states, keep, cells) and times; NaN where too few."""
     now = watch.now
-    slots = (now.crossings[cells] - 1 - np.arange(now.keep)[ages, None]) % now.keep
+    slots = (now.crossings[cells] - 1 - np.arange(now.keep)[:, None]) % now.keep
     brackets = now.brackets[:, slots, cells].reshape(watch.size + 3, -1)
     start, (time, interval, rise) = brackets[: watch.size], brackets[watch.size :]
-    cell = np.tile(cells, len(slots))
+    cell = np.tile(cells, now.keep)
     marker, level = now.marker[cell], now.level[cell]
     points = np.full_like(start, np.nan)
     early, late = np.zeros_like(time), interval.copy()
@@ -39,4 +39,5 @@ def crossings(watch: Watch, cells: Array, ages: slice) -> tuple[Array, Array]:
         guess[k[done]] += (-miss / middle[own] - shift)[done]
         k = k[~done]
         guess[k] = np.where((early[k] < guess[k]) & (guess[k] < late[k]), guess[k], (early[k] + late[k]) / 2)
-    return points.reshape(watch.size, *slots.shape), (time + guess).reshape(slots.shape)
+    now.points[:, :, cells] = points.reshape(watch.size, now.keep, -1)
+    return now.points[:, :, cells], (time + guess).reshape(now.keep, -1)

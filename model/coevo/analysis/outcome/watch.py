@@ -58,6 +58,7 @@ class Watch:
         self.verdicts = Verdicts.blank(self.species, self.size, cases)
         self.open = np.ones(cases, bool)
         self.now = self.before = Stretch(self.state, np.zeros(cases, int), np.full(cases, np.inf), 1)
+        self._stretches = 0
         self.nudges, self.skips = np.zeros(cases, int), np.zeros(cases, int)
         #: Species whose wait was skipped while others were waiting too.
         self.queue_jumpers = np.zeros_like(self.present)
@@ -82,7 +83,9 @@ class Watch:
 
     def begin(self, keep: int) -> None:
         """Start a stretch, which will remember `keep` returns to its section."""
-        self.before, self.now = self.now, Stretch(self.state, *self._section(), keep)
+        section = self._first_section() if self._stretches == 1 else self._section()
+        self._stretches += 1
+        self.before, self.now = self.now, Stretch(self.state, *section, keep)
 
     def run(self, cells: Array, legs: int, samples: int, lsoda_cost: float) -> None:
         """`legs` legs of about `samples` steps each; fewer legs where they cost more."""
@@ -105,7 +108,8 @@ class Watch:
 
     def _groups(self, cells: Array, samples: int) -> list[Array]:
         """Alike cases side by side, since a SIMD batch takes as long as its slowest lane."""
-        cells = cells[np.argsort(self.step[cells], kind="stable")]
+        effort = np.round(4 * np.log1p(self.now.steps[cells] + self.before.steps[cells]))
+        cells = cells[np.lexsort((self.step[cells], effort))]
         most = max(_VALUES_IN_A_LEG // (samples * self.size) // _FEWEST_CASES, 1) * _FEWEST_CASES
         return [cells[first : first + most] for first in range(0, len(cells), most)]
 
@@ -127,6 +131,15 @@ class Watch:
         if (huge | leg.failed).any():
             self.give_up(cells[leg.failed], Remark.FAILED)
             self.give_up(cells[huge], Remark.UNBOUNDED)
+
+    def _first_section(self) -> tuple[Array, Array]:
+        """From the end of the first stretch, as the rest of it is a transient."""
+        late = self.now.trail[: self.levels, TRAIL // 2 :]
+        swing = np.where(
+            self.low(late.max(axis=1)), -1, np.ptp(late, axis=1) - np.abs(late[:, -1] - late[:, 0])
+        )
+        marker, every = swing.argmax(axis=0), np.arange(len(self.time))
+        return marker, np.where(swing[marker, every] > _LEAST_SWING, late.mean(axis=1)[marker, every], np.inf)
 
     def _section(self) -> tuple[Array, Array]:
         """The mean of the level that swung most; unchanged while that stays much the same."""
