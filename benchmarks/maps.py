@@ -7,7 +7,10 @@ from release import quickest
 
 #: Both sides compile and import everything that the map needs before the clock starts.
 MAP = """
-import json, time
+import json, sys, time
+
+if {windows}:
+    sys.modules["heyoka"] = None
 import numpy as np, scipy.integrate, coevo
 
 scenario, side = coevo.load({preset!r}), {side}
@@ -21,12 +24,14 @@ print(json.dumps(dict(map=dict(seconds=wall, cpu=cpu, **{{k: grid.tolist() for k
 """
 
 
-def compare(preset, side, irregular, changes):
-    found = quickest(MAP.format(preset=preset, side=side, irregular=irregular, changes=changes))
+def compare(preset, side, irregular, changes, windows=False):
+    """On `windows` and macOS, pip has no heyoka. The release then takes minutes, so it gets one round."""
+    code = MAP.format(preset=preset, side=side, irregular=irregular, changes=changes, windows=windows)
+    found = quickest(code, rounds=1 if windows else 3)
     old, new = (
         {name: np.array(value) for name, value in found[key]["map"].items()} for key in ("release", "now")
     )
-    print(f"{side} × {side} cells of {preset}")
+    print(f"{side} × {side} cells of {preset}{', as on Windows' * windows}")
     for name, one in (("release", old), ("now", new)):
         undecided = np.sum(one["kind"] == "undecided")
         print(f"  {name}: {one['seconds']:.3g} s, {one['cpu']:.3g} s of CPU, {undecided} cells undecided")
@@ -43,3 +48,4 @@ def compare(preset, side, irregular, changes):
 if __name__ == "__main__":
     compare("fig8-cycle", 64, "two-attractors-small", {})
     compare("two-predators", 12, "two-predators", {"tau": 0.2, "speed_ratio": 0.5})
+    compare("fig8-cycle", 32, "two-attractors-small", {}, windows=True)

@@ -10,6 +10,11 @@ _MOST_ITERATIONS = 12
 _SHORTEST, _NEARLY_THERE = 1e-12, 1e-3
 
 
+def _on_a_parabola(height: Array, slope: Array) -> Array:
+    """Where the parabola from (0, 0), with `slope` there, to (1, 1) rises through `height`."""
+    return 2 * height / (slope + np.sqrt(slope**2 + 4 * (1 - slope) * height))
+
+
 def crossings(watch: Watch, cells: Array) -> tuple[Array, Array]:
     """The latest crossings, newest first: states (states, keep, cells) and times; NaN where too few."""
     now = watch.now
@@ -20,8 +25,10 @@ def crossings(watch: Watch, cells: Array) -> tuple[Array, Array]:
     marker, level = now.marker[cell], now.level[cell]
     points = np.full_like(start, np.nan)
     early, late = np.zeros_like(time), interval.copy()
-    guess = (level - start[marker, np.arange(len(cell))]) / rise * interval
-    k = np.flatnonzero(np.isfinite(time))
+    k, guess = np.flatnonzero(np.isfinite(time)), np.full_like(time, np.nan)
+    own = (marker[k], np.arange(len(k)))
+    pace = watch.flow.rates(cell[k], start[:, k])[own] * interval[k] / rise[k]
+    guess[k] = interval[k] * _on_a_parabola((level[k] - start[:, k][own]) / rise[k], pace)
     # Newton's method, kept inside the bracket by bisection.
     for _ in range(_MOST_ITERATIONS):
         if not k.size:

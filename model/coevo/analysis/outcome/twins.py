@@ -34,12 +34,12 @@ class Twins:
         self.pieces[cell], self.growth[cell] = 0, []
 
     def advance(self, cells: Array, start: Array, span: Array, count: int, max_steps: int) -> Leg:
-        """As `Flow.advance`. The twins share its batch, in which a lone case leaves room to spare."""
-        apart, cases = np.where(self.flow.ensemble.on_lsoda[cells], _APART_ON_LSODA, _APART), len(cells)
-        # The cases themselves come last, so that theirs is the last word on clocks and losses.
-        starts = np.hstack([start + apart * self.direction[:, cells], start])
-        both = self.flow.advance(np.tile(cells, 2), starts, np.tile(span, 2), count, max_steps)
-        twin, leg = (Leg(*(part[..., half] for part in both)) for half in (slice(cases), slice(cases, None)))
+        """As `Flow.advance`. A twin shares its case's SIMD batch, where the two take the same steps."""
+        apart = np.where(self.flow.ensemble.on_lsoda[cells], _APART_ON_LSODA, _APART)
+        # Each case comes after its twin, so that it has the last word on clocks and losses.
+        starts = np.stack([start + apart * self.direction[:, cells], start], axis=-1).reshape(len(start), -1)
+        both = self.flow.advance(cells.repeat(2), starts, span.repeat(2), count, max_steps)
+        twin, leg = (Leg(*(part[..., first::2] for part in both)) for first in (0, 1))
         gaps = (twin.rows - leg.rows) * self.flow.present[self.owner][:, cells]
         distance = np.linalg.norm(gaps[-1], axis=0)
         together = (twin.duration == leg.duration) & (distance > 0)
