@@ -20,7 +20,7 @@ _IN_LINE, _STEADY = 0.05, 0.25
 #: The most distance left, as a share of the swing.
 _NEAR = 0.1
 #: Every multiplier is at least this far below 1, which is well beyond their error.
-_DAMPED = 0.01
+_DAMPED = 0.001
 _ITERATIONS, _CONVERGED = 7, 2e-7
 
 

@@ -12,6 +12,8 @@ from coevo.arrays import Array
 _CLOSED, _NOISE, _OPEN = 2e-6, 1e-7, 2e-3
 #: A run may be closing in on a cycle of the fewest turns whose gap is below this.
 _NEARING = 0.05
+#: A gap that shrinks by a factor above this is less than the distance that is left to the cycle.
+_CREEPING = 0.5
 #: The return before the last may be this many times further from closing.
 _EARLIER = 100
 #: Two turns take the same time if they agree to this share.
@@ -67,20 +69,21 @@ def judge(watch: Watch, cells: Array) -> None:
     points, times = section.crossings(watch, cells)
     marks = fingerprints(watch, cells, points, gone)
     returns, apart = np.zeros(len(cells), int), np.ones(len(cells), bool)
-    nearest = np.zeros(len(cells), int)
+    nearest, creeping = np.zeros(len(cells), int), np.zeros(len(cells), bool)
     for turns in range(1, (now.keep + 1) // 2):
         gap, earlier = (np.abs(marks[:, k] - marks[:, k + turns]).max(axis=0) for k in (0, turns))
         period = times[0] - times[turns]
         on_time = np.abs(times[turns] - times[2 * turns] - period) < _ON_TIME * period
         closed = (gap < _CLOSED) & (earlier < _EARLIER * _CLOSED) & ((gap < earlier) | (gap < _NOISE))
         returns[apart & closed & on_time] = turns
+        creeping |= (returns == turns) & (gap > _NOISE) & (gap > _CREEPING * earlier)
         nearest[(nearest == 0) & (gap < _NEARING)] = turns
         # A shorter return that nearly closes may yet close, and the period would then be a multiple.
         apart &= gap > _OPEN
     for turns in range(1, (now.keep - 1) // (closing.RETURNS - 1) + 1):
-        if (k := np.flatnonzero((returns == 0) & (nearest == turns))).size:
+        if (k := np.flatnonzero(((returns == 0) | creeping) & (nearest == turns))).size:
             _judge_ahead(watch, cells[k], points[:, ::turns, k], times[::turns, k], gone[:, k])
-    if (k := np.flatnonzero(returns)).size:
+    if (k := np.flatnonzero(returns * watch.open[cells])).size:
         start, last, second = (points[:, n * returns[k], k] for n in range(3))
         shift = start - last
         gone = gone[:, k] & ((shift[:count] < -_FALL) | ~watch.present[:, cells[k]])
