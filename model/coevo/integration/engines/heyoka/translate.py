@@ -75,7 +75,7 @@ class Translator:
         singularities near z = 0 shorten the steps as z approaches.
         """
         watched = [*self.variables[: self.count], *map(self, hidden_exponents(self.equations))]
-        return heyoka.expression("lookout"), _SMALL * heyoka.sum([heyoka.log(100.0 + z * z) for z in watched])
+        return heyoka.expression("lookout"), _SMALL * heyoka.sum([heyoka.log(100.0 + z**2) for z in watched])
 
     def heights(self) -> list[Any]:
         """For each population, what falls through 0 when it is lost. An absent one's stays positive."""
