@@ -2,14 +2,17 @@
 
 import os
 import threading
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, TypeVar
 
 from coevo.errors import InputError, quoted
 from coevo.integration import Engine
 
 SECONDS_BETWEEN_REPORTS = 0.03
+Result = TypeVar("Result")
 
 
 def worker_count() -> int:
@@ -29,6 +32,23 @@ class Threads(ThreadPoolExecutor):
         super().__init__(self.count, "coevo-sweep")
         self._open, self._over = threading.Event(), False
         self._open.set()
+        self._unfinished: set[Future[Any]] = set()
+        self._engine = engine
+
+    @property
+    def engine(self) -> Engine:
+        """For work on these threads: those that have run out of it help the others to integrate."""
+        return replace(self._engine, helpers=self)
+
+    @property
+    def idle(self) -> int:
+        return self.count - len(self._unfinished)
+
+    def submit(self, work: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Future[Result]:
+        future = super().submit(work, *args, **kwargs)
+        self._unfinished.add(future)
+        future.add_done_callback(self._unfinished.discard)
+        return future
 
     def tick(self) -> None:
         if not self._open.is_set():

@@ -77,7 +77,7 @@ class Ensemble:
         steps, failed = np.zeros(len(cells)), np.zeros(len(cells), bool)
         slow = self.on_lsoda[cells]
 
-        def solve(solver: Solver, chosen: Array) -> tuple[Array, Array, Array]:
+        def solve(solver: Engine | Solver, chosen: Array) -> tuple[Array, Array, Array]:
             problem = replace(self.problem.take(cells[chosen]), start=start[:, chosen], lethal=lethal)
             batch = solver.sample(problem, span[chosen], count, max_steps, self.tick)
             losses.update({int(chosen[k]): loss for k, loss in batch.losses.items()})
@@ -85,11 +85,11 @@ class Ensemble:
 
         quick = np.flatnonzero(~slow)
         if quick.size and quick.size == len(cells):
-            rows, steps[:], slow = solve(self.engine.solver, quick)
+            rows, steps[:], slow = solve(self.engine, quick)
         else:
             rows = np.empty((count + 1, *start.shape))
             if quick.size:
-                rows[:, :, quick], steps[quick], slow[quick] = solve(self.engine.solver, quick)
+                rows[:, :, quick], steps[quick], slow[quick] = solve(self.engine, quick)
         if slow.any():
             self.on_lsoda[cells[slow]] = True
             rows[:, :, slow], steps[slow], failed[slow] = solve(lsoda, np.flatnonzero(slow))

@@ -94,10 +94,11 @@ def _work(
     engine_name: str,
     budget: int,
     classify: bool,
-    tick: Callable[[], object] = lambda: None,
+    threads: Threads | None = None,
     publish: Callable[[Verdicts], object] = lambda _: None,
 ) -> Verdicts:
-    values, engine = model_of(scenario).vary(values_of(scenario), changes), get_engine(engine_name)
+    values = model_of(scenario).vary(values_of(scenario), changes)
+    engine, tick = (threads.engine, threads.tick) if threads else (get_engine(engine_name), lambda: None)
     if classify:
         return classify_cases(scenario, values, engine, budget, lambda _: tick(), publish)
     problem = Problem.of(scenario, values)
@@ -145,7 +146,7 @@ def fill(
         for cells in _chunks(result, engine, classify):
             row, column = np.divmod(cells, columns)
             changes = {result.x.name: result.x.values[column], result.y.name: result.y.values[row]}
-            local = (threads.tick, partial(publish, cells)) if ours else ()
+            local = (threads, partial(publish, cells)) if ours else ()
             future = executor.submit(_work, result.scenario, changes, engine.name, budget, classify, *local)
             pending[future] = cells
             future.add_done_callback(news.put)

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Protocol
@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 from coevo.arrays import Array
 from coevo.equations import Equations, Model
 from coevo.integration.engines import lsoda
+from coevo.integration.engines.sharing import Helpers, shared
 from coevo.integration.problem import Batch, Path, Problem, Progress, Tick
 
 _unloadable: set[str] = set()
@@ -61,6 +62,7 @@ class Engine:
     steps_per_stride: int = 1
     #: Whether its code, for any model, is on disk already, so that no run has to wait for a compiler.
     is_built: Callable[[], bool] = lambda: False
+    helpers: Helpers | None = field(default=None, compare=False, repr=False)
     _prepared: WeakKeyDictionary[Equations, set[bool]] = field(
         default_factory=WeakKeyDictionary, compare=False, repr=False
     )
@@ -80,6 +82,11 @@ class Engine:
                 _unloadable.add(self.name)
                 logging.getLogger("coevo").warning("%s would not load: %s", self.title, error)
         return lsoda
+
+    def sample(self, problem: Problem, span: Array, count: int, max_steps: int, tick: Tick) -> Batch:
+        """As its solver's, on any idle `helpers` too."""
+        alone = partial(self.solver.sample, count=count, max_steps=max_steps, tick=tick)
+        return shared(self.helpers, alone, problem, span, count) if self.helpers else alone(problem, span)
 
     def ready(self, model: Model, threshold: bool = False) -> bool:
         """Whether a run, with an extinction threshold or without, has no compiler to wait for."""
