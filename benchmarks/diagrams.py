@@ -1,8 +1,14 @@
-"""Bifurcation diagrams of communities against the first release: time, and everything that it found."""
+"""Bifurcation diagrams of communities against the first release: time, and everything that it found.
+
+With `--windows`, heyoka is hidden from both, since pip has none for Windows or macOS.
+"""
+
+import sys
 
 from measure import report
 from release import quickest
 
+WITHOUT_HEYOKA = 'import sys; sys.modules["heyoka"] = None'
 #: Both sides compile and import what a diagram needs before the clock starts.
 CODE = """
 import json, time, scipy.sparse.linalg, coevo
@@ -46,7 +52,7 @@ def lost(old, new):
 
 
 if __name__ == "__main__":
-    found = quickest(CODE)
+    found = quickest(WITHOUT_HEYOKA + CODE, rounds=2) if "--windows" in sys.argv else quickest(CODE)
     for preset, old in found["release"].items():
         new = found["now"][preset]
         counts = f"{len(old['points'])} special points, now {len(new['points'])}"

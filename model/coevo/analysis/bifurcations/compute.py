@@ -1,4 +1,4 @@
-"""The order of work: equilibria, then the cycles born from them, then simulations."""
+"""The order of work: equilibria, then simulations, then the cycles that start from either."""
 
 import math
 from collections.abc import Callable, Iterable
