@@ -23,7 +23,7 @@ from coevo.scenario import Scenario, model_of, values_of
 Span = AxisSpec | tuple[str, float, float]
 #: Chunks are large, since every test costs the same for one cell as for dozens, and since the few cells
 #: that take long must be enough to fill the lanes of a SIMD batch. Their states bound the memory.
-_FEWEST_CELLS, _STATES_IN_A_CHUNK, _LANES = 64, 4096, 8
+_FEWEST_CELLS, _STATES_IN_A_CHUNK, _LANES = 64, 2048, 8
 #: A small map is split into at most this many chunks.
 _HANDS = 4
 #: SciPy gains nothing from company.
