@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from coevo.analysis.constancy import require_constant
+from coevo.errors import InputError
 from coevo.integration import SimulationError, simulate
 from coevo.scenario import Scenario, after_events, events_of, model_of, require_scenario, values_of
 
@@ -10,7 +10,11 @@ from coevo.scenario import Scenario, after_events, events_of, model_of, require_
 def at_last(scenario: Scenario) -> Scenario:
     """The parameters after the last event. A trait that is frozen then starts where the run has left it."""
     require_scenario(scenario)
-    require_constant(scenario, "An equilibrium")
+    if not model_of(scenario).autonomous:
+        raise InputError(
+            "These equations hold the time t, so conditions never stay constant and there are no equilibria. "
+            "Simulate the model instead, or put a parameter in place of t."
+        )
     return _after_the_run(scenario) if events_of(scenario) else scenario
 
 
