@@ -6,9 +6,8 @@ With `--windows`, heyoka is hidden from both, since pip has none for Windows or 
 import sys
 
 from measure import report
-from release import quickest
+from release import AS_ON_WINDOWS, quickest
 
-WITHOUT_HEYOKA = 'import sys; sys.modules["heyoka"] = None'
 #: Both sides compile and import what a diagram needs before the clock starts.
 CODE = """
 import json, time, scipy.sparse.linalg, coevo
@@ -52,7 +51,7 @@ def lost(old, new):
 
 
 if __name__ == "__main__":
-    found = quickest(WITHOUT_HEYOKA + CODE, rounds=2) if "--windows" in sys.argv else quickest(CODE)
+    found = quickest(AS_ON_WINDOWS + CODE, rounds=2) if "--windows" in sys.argv else quickest(CODE)
     for preset, old in found["release"].items():
         new = found["now"][preset]
         counts = f"{len(old['points'])} special points, now {len(new['points'])}"

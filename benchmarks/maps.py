@@ -3,15 +3,11 @@
 import numpy as np
 
 from measure import report
-from release import quickest
+from release import AS_ON_WINDOWS, quickest
 
 #: Both sides compile and import everything that the map needs before the clock starts.
 MAP = """
-import json, sys, time
-
-if {windows}:
-    sys.modules["heyoka"] = None
-import numpy as np, scipy.integrate, coevo
+import json, time, numpy as np, scipy.integrate, coevo
 
 scenario, side = coevo.load({preset!r}), {side}
 coevo.outcome(coevo.load({irregular!r}).replace({changes!r}), max_steps=2**15 + 2**14)
@@ -26,8 +22,8 @@ print(json.dumps(dict(map=dict(seconds=wall, cpu=cpu, **{{k: grid.tolist() for k
 
 def compare(preset, side, irregular, changes, windows=False):
     """On `windows` and macOS, pip has no heyoka. The release then takes minutes, so it gets one round."""
-    code = MAP.format(preset=preset, side=side, irregular=irregular, changes=changes, windows=windows)
-    found = quickest(code, rounds=1 if windows else 3)
+    code = MAP.format(preset=preset, side=side, irregular=irregular, changes=changes)
+    found = quickest(AS_ON_WINDOWS + code, rounds=1) if windows else quickest(code)
     old, new = (
         {name: np.array(value) for name, value in found[key]["map"].items()} for key in ("release", "now")
     )

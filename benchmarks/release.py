@@ -13,6 +13,8 @@ from pathlib import Path
 
 RELEASE = "daf5ba6"
 CHECKOUT = Path(__file__).parents[1]
+#: A first line for code that is to run as on Windows and macOS, where pip has no heyoka.
+AS_ON_WINDOWS = 'import sys; sys.modules["heyoka"] = None\n'
 _FOLDER = tempfile.TemporaryDirectory(prefix="coevo-release-")
 
 
